@@ -1,0 +1,1 @@
+"""From instruments and exports to records and cycles."""

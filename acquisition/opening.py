@@ -1,0 +1,52 @@
+"""Open whatever a command is given as its RECORD."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from srplab.acquisition.corrections import Corrected
+from srplab.acquisition.record import Record, is_record
+from srplab.acquisition.source import Source
+from srplab.core.errors import SrplabError
+from srplab.core.options import ReadOptions
+
+JOURNAL_SUFFIX = ".journal"
+
+
+def journal_path(record: Path) -> Path:
+    """Where the journal of the record at `record` is, while it is being made."""
+    return record.with_name(record.name + JOURNAL_SUFFIX)
+
+
+def open_source(paths: Path | Sequence[Path], options: ReadOptions | None = None) -> Source:
+    """Open a record, a recording that is running or was cut off, or one test's export files."""
+    options = options or ReadOptions()
+    files = [paths] if isinstance(paths, Path) else list(paths)
+    source: Source | None = _open_own(files[0]) if len(files) == 1 else None
+    for path in files if source is None else ():
+        if not path.exists():
+            raise SrplabError(f"{path}: no such file")
+        if path.is_dir():
+            raise SrplabError(f"{path}: this is a folder; give one file")
+    if source is not None:
+        source = Corrected(source, options, remap=True)
+    else:
+        from srplab.acquisition.readers import open_export
+
+        source = Corrected(open_export(files, options), options, remap=False)
+    if options.peaks is not None:
+        from srplab.acquisition.readers import join_peaks
+
+        source = join_peaks(source, options.peaks, options)
+    return source
+
+
+def _open_own(path: Path) -> Source | None:
+    if path.suffix == JOURNAL_SUFFIX:
+        path = path.with_suffix("")
+    if journal_path(path).exists():
+        from srplab.acquisition.recorder import open_journal
+
+        return open_journal(path)
+    return Record(path) if path.is_file() and is_record(path) else None

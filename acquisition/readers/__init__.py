@@ -1,0 +1,1 @@
+"""Rig exports and test tables, read as their programs saved them."""

@@ -1,0 +1,1 @@
+"""Life models, one a file."""

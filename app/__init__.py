@@ -1,0 +1,1 @@
+"""srplab: Strainrange Partitioning from the rig to the life line."""

@@ -1,0 +1,6 @@
+"""`python -m srplab`."""
+
+from srplab.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,78 @@
+"""The `srplab` command. Modules here import the heavy libraries only inside a command."""
+
+import importlib
+import importlib.util
+import os
+import sys
+
+import typer
+
+from srplab.core.errors import SrplabError
+from srplab.core.version import VERSION
+
+# Each module lists its commands in COMMANDS, a dict from name to function.
+_GROUPS = {
+    "demo": "Start here",
+    "files": "Files",
+    "loops": "Loops",
+    "life": "Life",
+    "reporting": "Reports",
+    "checking": "Beside a rig",
+    "recording": "Beside a rig",
+    "simulating": "Without a rig",
+}
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"srplab {VERSION}")
+        raise typer.Exit
+
+
+def _root(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    """Record high-temperature fatigue tests, partition their loops and fit life models."""
+
+
+def build() -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for module in _GROUPS:
+        if importlib.util.find_spec(f"{__name__}.{module}") is None:
+            continue
+        for name, command in importlib.import_module(f"{__name__}.{module}").COMMANDS.items():
+            app.command(name)(command)
+    return app
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command and return its exit status."""
+    try:
+        build()(arguments, prog_name="srplab")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except SrplabError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"error: {place}{error.strerror or error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+def main() -> None:
+    # Threads for linear algebra take longer to start than our small fits take to run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8")
+    sys.exit(run(sys.argv[1:]))

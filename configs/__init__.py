@@ -1,0 +1,1 @@
+"""Example rigs, materials, campaigns and published tables."""

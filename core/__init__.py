@@ -1,0 +1,1 @@
+"""Units, errors and the few value types that every layer shares."""

@@ -1,0 +1,127 @@
+"""TOML configs: validated, every quantity with its unit, and no unknown key."""
+
+from __future__ import annotations
+
+import difflib
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from srplab.core.errors import SrplabError
+from srplab.core.options import parse_curve
+from srplab.core.specimen import Curve, Specimen, round_area
+from srplab.core.units import STRAIN, magnitude
+
+
+def in_unit(unit: str) -> BeforeValidator:
+    """Annotate a float field that is written with a unit and held as a number in `unit`."""
+    return BeforeValidator(lambda value: magnitude(value, unit))
+
+
+def curve_in(unit: str) -> BeforeValidator:
+    """Annotate a field that is one quantity, or a list of "VALUE at TEMPERATURE"."""
+
+    def parse(value: Any) -> Curve:
+        text = "; ".join(map(str, value)) if isinstance(value, list) else value
+        return parse_curve(text, unit, "the value")
+
+    return BeforeValidator(parse)
+
+
+Seconds = Annotated[float, in_unit("s"), Field(ge=0)]
+Hertz = Annotated[float, in_unit("Hz"), Field(gt=0)]
+Millimetres = Annotated[float, in_unit("mm"), Field(gt=0)]
+Megapascals = Annotated[float, in_unit("MPa")]
+Celsius = Annotated[float, in_unit("degC")]
+Strain = Annotated[float, in_unit(STRAIN)]
+StrainRate = Annotated[float, in_unit("1/s"), Field(gt=0)]
+
+
+class Config(BaseModel):
+    """The base of every config table."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in data if isinstance(data, Mapping) else ():
+            if key not in known:
+                raise ValueError(f"unknown key '{key}'; {suggest(key, known)}")
+        return data
+
+
+class SpecimenConfig(Config):
+    """The `[specimen]` table."""
+
+    name: str | None = None
+    diameter: Millimetres | None = None
+    inner_diameter: Millimetres | None = None
+    width: Millimetres | None = None
+    thickness: Millimetres | None = None
+    area: Annotated[float, in_unit("mm^2"), Field(gt=0)] | None = None
+    gauge_length: Millimetres | None = None
+    modulus: Annotated[Curve, curve_in("MPa")] = ()
+    expansion: Annotated[Curve, curve_in("1/K")] = ()
+
+    @model_validator(mode="after")
+    def _one_cross_section(self) -> SpecimenConfig:
+        if sum(x is not None for x in (self.diameter, self.width, self.area)) > 1:
+            raise ValueError("give one of diameter, area, or width and thickness")
+        if (self.width is None) != (self.thickness is None):
+            raise ValueError("width and thickness go together")
+        if self.inner_diameter and self.inner_diameter >= (self.diameter or 0):
+            raise ValueError("inner_diameter needs a larger diameter")
+        return self
+
+    def specimen(self) -> Specimen:
+        area = self.area
+        if self.diameter:
+            area = round_area(self.diameter, self.inner_diameter or 0.0)
+        elif self.width and self.thickness:
+            area = self.width * self.thickness
+        return Specimen(self.name, area, self.gauge_length, self.modulus, self.expansion)
+
+
+ConfigT = TypeVar("ConfigT", bound=BaseModel)
+
+
+def suggest(word: str, known: list[str]) -> str:
+    """Say what a misspelt word may have meant."""
+    close = difflib.get_close_matches(word, known, n=1)
+    return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(known)}"
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Parse a TOML file, as Windows editors save it too."""
+    try:
+        raw = path.read_bytes()
+        encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        return tomllib.loads(raw.decode(encoding))
+    except OSError as error:
+        raise SrplabError(f"{path}: cannot read it: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise SrplabError(f"{path}: not a TOML file in UTF-8; save it as UTF-8 text") from None
+    except tomllib.TOMLDecodeError as error:
+        raise SrplabError(f"{path}: not valid TOML: {error}") from None
+
+
+def validate(model: type[ConfigT], data: Mapping[str, Any], source: str) -> ConfigT:
+    """Check `data` against `model`. An error names `source` and the key."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in first["loc"])
+        cause = first["msg"].removeprefix("Value error, ").removeprefix("the value: ")
+        cause = "this key is required" if first["type"] == "missing" else cause
+        raise SrplabError(": ".join(filter(None, [source, place.lstrip("."), cause]))) from None
+
+
+def load_config(model: type[ConfigT], path: Path) -> ConfigT:
+    """Read and check a TOML config."""
+    return validate(model, read_toml(path), str(path))

@@ -1,0 +1,1 @@
+"""From a loop to its PP, PC, CP and CC strain ranges."""

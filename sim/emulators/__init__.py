@@ -1,0 +1,1 @@
+"""Instrument emulators that speak the real bytes."""
