@@ -62,7 +62,7 @@ def show_rows(columns: Columns, form: str, brief: Sequence[str] | None = None) -
         write_csv(columns, sys.stdout)
     elif form == "json":
         keys, lead = list(columns), "[\n"
-        for row in _rows(columns):
+        for row in rows_of(columns):
             sys.stdout.write(lead + json.dumps(dict(zip(keys, row, strict=True))))
             lead = ",\n"
         print("[]" if lead == "[\n" else "\n]")
@@ -87,10 +87,10 @@ def write_csv(columns: Columns, file: TextIO) -> None:
     """Write a CSV with units in its header, in which text stays text."""
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(protect(header_of(key)) for key in columns)
-    writer.writerows(map(_csv_cell, row) for row in _rows(columns))
+    writer.writerows(map(_csv_cell, row) for row in rows_of(columns))
 
 
-def _rows(columns: Columns) -> Iterator[tuple[Any, ...]]:
+def rows_of(columns: Columns) -> Iterator[tuple[Any, ...]]:
     series: list[Any] = [getattr(columns[key], "iloc", columns[key]) for key in columns]
     length = next((len(columns[key]) for key in columns), 0)
     for start in range(0, length, _ROWS_AT_ONCE):
@@ -105,7 +105,7 @@ def _csv_cell(value: Any) -> Any:
 
 def _print_table(columns: Columns) -> None:
     rows = [[header_of(key) for key in columns]]
-    rows += [[cell_text(value) for value in row] for row in _rows(columns)]
+    rows += [[cell_text(value) for value in row] for row in rows_of(columns)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(text.ljust(w) for text, w in zip(row, widths, strict=True)).rstrip())
