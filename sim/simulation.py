@@ -1,0 +1,150 @@
+"""A simulated test: what its rig measures and, apart from that, the truth."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from srplab.acquisition.source import Header, Item, Source
+from srplab.core.errors import SrplabError
+from srplab.sim import measuring
+from srplab.sim.config import ConfigLike, SimConfig, label_of, load_config
+from srplab.sim.faults import Strike, strikes
+from srplab.sim.machine import RUNOUT_CYCLES, Batch, Machine
+from srplab.sim.plan import read_plan
+from srplab.sim.probes import Probe
+from srplab.sim.sensors import CHANNELS
+from srplab.sim.truth import Outcome, Truth, gather
+
+# Each has its own random stream, so that adding noise or a fault changes nothing else.
+_RANDOM_STREAMS = ("life", "faults", *CHANNELS)
+
+
+class Simulation:
+    """Nothing is computed until `source` is read or `truth` is asked for."""
+
+    def __init__(self, config: SimConfig, label: str, paths: tuple[Path, ...] = ()) -> None:
+        self.config, self.label = config, label
+        self.source: Source = _SimulatedSource(self, paths)
+        self._outcome: Outcome | None = None
+        self._probes_cut_short = False
+
+    @functools.cached_property
+    def truth(self) -> Truth:
+        return gather(self._course(), self._life_factor if self.config.cracks else None)
+
+    @property
+    def outcome(self) -> Outcome:
+        """How the test ends. Free once the source has been read, and flat in memory."""
+        if self._outcome is None:
+            for _ in self._course():
+                pass
+        assert self._outcome is not None
+        return self._outcome
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the config asks for that does not happen."""
+        config, outcome = self.config, self.outcome
+        late = [
+            f"the stage from cycle {s.from_cycle}" for s in config.stage if self._late(s.from_cycle)
+        ]
+        late += [
+            f"the {fault.kind} in cycle {cycle}"
+            for fault in config.fault
+            for cycle in fault.cycles
+            if self._late(cycle)
+        ]
+        if self._probes_cut_short:
+            late.append("the end of the probes")
+        warnings = [f"the test ends after cycle {outcome.whole_cycles}, before {x}" for x in late]
+        if config.cycles is None and not outcome.separated:
+            warnings.append(f"no failure in {RUNOUT_CYCLES} cycles; set cycles to run longer")
+        return warnings
+
+    def _late(self, cycle: int) -> bool:
+        return cycle > self.outcome.whole_cycles
+
+    def _random(self, purpose: str) -> np.random.Generator:
+        return np.random.default_rng([self.config.seed, _RANDOM_STREAMS.index(purpose)])
+
+    @functools.cached_property
+    def _life_factor(self) -> float:
+        life = self.config.material.life
+        if life is None or not self.config.cracks:
+            return math.inf
+        return float(10 ** self._random("life").normal(0.0, life.scatter))
+
+    @functools.cached_property
+    def _probes(self) -> list[tuple[int, Probe]]:
+        """Each probe with the cycle after which it may start: by default, half the plain test."""
+        schedule, after = [], 0
+        for probe in self.config.probe:
+            if not after and probe.after_cycle is None:
+                plain = Simulation(self.config.model_copy(update={"probe": ()}), self.label).outcome
+                after = max((plain.cycles_to_failure or plain.whole_cycles) // 2, 1)
+            after = probe.after_cycle or after
+            schedule.append((after, probe))
+        return sorted(schedule, key=lambda entry: entry[0])
+
+    def _course(self) -> Iterator[tuple[Batch, list[Strike]]]:
+        outcome, random = Outcome(), self._random("faults")
+        machine = Machine(self.config, self._life_factor, self.label)
+        for batch in machine.run(self._probes):
+            outcome = outcome.after(batch)
+            yield batch, list(strikes(self.config.fault, batch.rows[: batch.whole], random))
+        self._outcome, self._probes_cut_short = outcome, not machine.probes_done
+
+
+class _SimulatedSource(Source):
+    def __init__(self, simulation: Simulation, paths: tuple[Path, ...]) -> None:
+        config = simulation.config
+        self._simulation, self.label, self.paths = simulation, simulation.label, paths
+        self.header = Header(
+            (measuring.stream(config),),
+            config.specimen.specimen(),
+            {"source": "simulated", "config": config.to_toml()},
+        )
+
+    def items(self) -> Iterator[Item]:
+        simulation = self._simulation
+        randoms = [simulation._random(channel) for channel in CHANNELS]
+        acquisition = measuring.Acquisition(simulation.config, randoms)
+        for batch, faults in simulation._course():
+            yield from acquisition.feed(batch, faults)
+        yield from acquisition.finish()
+
+
+def simulate(
+    config: ConfigLike,
+    seed: int | None = None,
+    *,
+    plan: str | Path | None = None,
+    plan_after: int | None = None,
+) -> Simulation:
+    """Simulate a test, given a TOML file, a shipped config's name, a dict or a SimConfig.
+
+    `seed` replaces the config's. `plan` is a CSV from `srplab plan`; it replaces the config's
+    probes, and starts after cycle `plan_after` or else half-way through the test.
+
+    >>> loop = simulate("tension-hold").truth.reference
+    >>> loop["cp"] > 0 and loop["pc"] == 0
+    True
+    """
+    checked = load_config(config)
+    inputs = [Path(name) for name in (config, plan) if isinstance(name, str | Path)]
+    if seed is not None:
+        if seed < 0:
+            raise SrplabError(f"--seed: {seed} is negative; give a whole number from 0 up")
+        checked = checked.model_copy(update={"seed": int(seed)})
+    if plan_after is not None and (plan is None or plan_after < 1):
+        raise SrplabError("--plan-after needs --plan, and a cycle from 1 up")
+    if plan is not None:
+        first, *rest = read_plan(Path(plan))
+        first = first.model_copy(update={"after_cycle": plan_after})
+        checked = checked.model_copy(update={"probe": (first, *rest)})
+    return Simulation(checked, label_of(config), tuple(path for path in inputs if path.is_file()))

@@ -1,0 +1,103 @@
+"""What really happened to a simulated specimen. None of it reaches the measured channels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srplab.core.errors import SrplabError
+from srplab.sim import layout
+from srplab.sim.damage import CRACK_AT_FAILURE, CRACK_AT_INITIATION
+from srplab.sim.faults import Strike
+from srplab.sim.machine import Batch
+
+SETTLING_CYCLES = 2  # after a probe, before the loop is an ordinary one again
+_INNER_TIMES = ("peak_time_s", "middle_time_s", "valley_time_s", "end_time_s")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a test ended."""
+
+    whole_cycles: int = 0
+    cycles_to_initiation: int | None = None
+    cycles_to_failure: int | None = None
+    separated: bool = False
+
+    def after(self, batch: Batch) -> Outcome:
+        rows, cycles = batch.rows[: batch.whole], self.whole_cycles + batch.whole
+
+        def first(crack: float) -> int | None:
+            reached = rows["cycle"][rows["crack"] >= crack]
+            return int(reached[0]) if len(reached) else cycles + 1 if batch.separated else None
+
+        return Outcome(
+            cycles,
+            self.cycles_to_initiation or first(CRACK_AT_INITIATION),
+            self.cycles_to_failure or first(CRACK_AT_FAILURE),
+            batch.separated,
+        )
+
+
+@dataclass(frozen=True)
+class Truth:
+    """`truth["pp"]` is a column with one value a cycle; `truth.row(n)` is cycle n."""
+
+    columns: dict[str, NDArray[Any]]
+    cycles_to_initiation: int | None
+    """The first cycle in which the crack takes 5 % of the section."""
+    cycles_to_failure: int | None
+    """The first in which it takes half, or the one in which the specimen parts."""
+    life_factor: float | None
+    """This specimen's life over the life that the lines give: its seeded scatter."""
+
+    def __len__(self) -> int:
+        return len(self.columns["cycle"])
+
+    def __getitem__(self, key: str) -> NDArray[Any]:
+        return self.columns[key]
+
+    def row(self, cycle: int) -> dict[str, Any]:
+        if not 1 <= cycle <= len(self):
+            raise SrplabError(f"there is no cycle {cycle}: the test has {len(self)} whole cycles")
+        return {key: values[cycle - 1 : cycle].tolist()[0] for key, values in self.columns.items()}
+
+    @property
+    def reference(self) -> dict[str, Any]:
+        """The ordinary, undisturbed cycle nearest half life, or half the test for a runout."""
+        probed = np.convolve(self["probe"] != "", np.ones(SETTLING_CYCLES + 1))[: len(self)]
+        cycles = self["cycle"][(probed == 0) & (self["fault"] == "")]
+        if not len(cycles):
+            raise SrplabError("the simulated test has no ordinary, undisturbed cycle")
+        half = (self.cycles_to_failure or len(self)) / 2
+        return self.row(int(cycles[np.argmin(np.abs(cycles - half))]))
+
+
+def gather(course: Iterable[tuple[Batch, Sequence[Strike]]], life_factor: float | None) -> Truth:
+    parts: list[dict[str, NDArray[Any]]] = []
+    outcome = Outcome()
+    for batch, strikes in course:
+        outcome = outcome.after(batch)
+        parts.append(_columns(batch, strikes))
+    columns = {key: np.concatenate([part.pop(key) for part in parts]) for key in list(parts[0])}
+    return Truth(columns, outcome.cycles_to_initiation, outcome.cycles_to_failure, life_factor)
+
+
+def _columns(batch: Batch, strikes: Sequence[Strike]) -> dict[str, NDArray[Any]]:
+    rows = batch.rows[: batch.whole]
+    columns = {key: rows[key].copy() for key in layout.ROW.names or () if key not in _INNER_TIMES}
+    faults = np.full(len(rows), "", object)
+    for strike in strikes:
+        faults[strike.row] = f"{faults[strike.row]} {strike.fault.kind}".strip()
+    return columns | {
+        "cycle": rows["cycle"].astype(np.int64),
+        "duration_s": rows["end_time_s"] - rows["start_time_s"],
+        "total_strain_range": rows["max_strain"] - rows["min_strain"],
+        "stage": np.full(len(rows), batch.stage),
+        "probe": np.full(len(rows), batch.probe, object),
+        "fault": faults,
+    }
