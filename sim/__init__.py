@@ -1,8 +1,8 @@
 """A simulated rig with known truth. It never uses the partition or life code that it checks."""
 
-from srplab.sim.config import SimConfig, load_config
+from srplab.sim.campaign import Campaign, simulate_campaign
 from srplab.sim.library import shipped
 from srplab.sim.simulation import Simulation, simulate
-from srplab.sim.truth import Outcome, Truth
+from srplab.sim.truth import Truth
 
-__all__ = ["Outcome", "SimConfig", "Simulation", "Truth", "load_config", "shipped", "simulate"]
+__all__ = ["Campaign", "Simulation", "Truth", "shipped", "simulate", "simulate_campaign"]

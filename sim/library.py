@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,68 +10,79 @@ from srplab import configs
 from srplab.core.config import read_toml, suggest
 from srplab.core.errors import SrplabError
 
-FOLDERS = {"test": "simulations", "material": "materials", "campaign": "campaigns"}
+FOLDERS = {"test": "simulations", "campaign": "campaigns", "material": "materials"}
+# Keys that say the same thing in different ways. Giving one drops the others from a base.
+_ALTERNATIVES = {
+    "sampling": ({"rate", "samples_per_cycle"},),
+    "waveform": ({"strain_rate", "stress_rate", "frequency"}, {"temperature", "thermal"}),
+    "specimen": ({"diameter", "width", "area"},),
+}
 
 Table = dict[str, Any]
 
 
 def shipped(kind: str = "test") -> dict[str, Path]:
-    """The files of the shipped configs of one kind (test, material or campaign), by name."""
+    """The files of the shipped configs of one kind (test, campaign or material), by name."""
+    if kind not in FOLDERS:
+        raise SrplabError(f"'{kind}' is no kind of config; {suggest(kind, list(FOLDERS))}")
     folder = Path(configs.__file__).parent / FOLDERS[kind]
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
-def locate(name: str | Path, kind: str, folder: Path = Path()) -> Path:
+def locate(name: str | Path, kinds: Sequence[str], named_in: Path | None = None) -> Path:
     """The user's file of this name if there is one, or else the shipped config."""
-    if (path := folder / name).is_file():
+    path = named_in.parent / name if named_in else Path(name)
+    if path.is_file():
         return path
-    known = shipped(kind)
+    known = {stem: file for kind in kinds for stem, file in shipped(kind).items()}
     if str(name) not in known:
-        hint = suggest(str(name), list(known))
-        raise SrplabError(f"{path}: no such file, and no shipped {kind} has that name; {hint}")
+        place = f"{named_in}: " if named_in else ""
+        raise SrplabError(
+            f"{place}{name}: no such file, and no shipped {' or '.join(kinds)} has that name; "
+            f"{suggest(str(name), list(known))}"
+        )
     return known[str(name)]
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Table:
-    """`base` with `changes` laid over it, table by table. None or false removes a table."""
+    """`base` with `changes` laid over it, table by table. None or false removes a key."""
     result = dict(base)
     for key, value in changes.items():
-        if isinstance(value, Mapping) and isinstance(result.get(key), Mapping):
-            result[key] = merged(result[key], value)
-        elif value is None or (value is False and isinstance(result.get(key), Mapping)):
+        old = result.get(key)
+        if isinstance(value, Mapping) and isinstance(old, Mapping):
+            dropped = {k for ways in _ALTERNATIVES.get(key, ()) if ways & {*value} for k in ways}
+            dropped -= {*value}
+            result[key] = merged({k: v for k, v in old.items() if k not in dropped}, value)
+        elif value is None or (value is False and not isinstance(old, bool | None)):
             result.pop(key, None)
         else:
             result[key] = value
     return result
 
 
-def resolve_test(config: Mapping[str, Any] | str | Path, folder: Path = Path()) -> Table:
-    """A test's tables, with its `base` and its material written out."""
-    return _resolve(config, "test", folder, ())
+def resolve_test(
+    config: Mapping[str, Any] | str | Path,
+    *named_in: Path,
+    common: Mapping[str, Any] | None = None,
+) -> Table:
+    """A test's tables, laid over `common`, with its `base` and its material written out."""
+    return _resolve(config, "test", named_in, _resolve(common or {}, "test", named_in, {}))
 
 
-def _resolve(config: Any, kind: str, folder: Path, seen: tuple[Path, ...]) -> Table:
+def _resolve(config: Any, kind: str, files: tuple[Path, ...], under: Table) -> Table:
+    """`files` is the chain of files that led here; names are relative to the last."""
     if isinstance(config, str | Path):
-        path = locate(config, kind, folder)
-        if path.resolve() in seen:
+        path = locate(config, (kind,), files[-1] if files else None)
+        if any(path.samefile(file) for file in files):
             raise SrplabError(f"{path}: its base leads back to itself; remove one base")
-        return _resolve(read_toml(path), kind, path.parent, (*seen, path.resolve()))
+        return _resolve(read_toml(path), kind, (*files, path), under)
     if not isinstance(config, Mapping):
-        place = f"{seen[-1]}: " if seen else ""
+        place = f"{files[-1]}: " if files else ""
         raise SrplabError(f"{place}{config!r} is no {kind}; give a name, a file or a table")
     own = dict(config)
-    base = _resolve(own.pop("base"), kind, folder, seen) if "base" in own else {}
+    base = _resolve(own.pop("base"), kind, files, under) if "base" in own else dict(under)
     material = own.get("material") if kind == "test" else None
     if isinstance(material, str | Path) or (isinstance(material, Mapping) and "base" in material):
         base.pop("material", None)
-        own["material"] = _resolve(material, "material", folder, seen)
-    if "sampling" in own and isinstance(base.get("sampling"), Mapping):
-        base["sampling"] = _without_other_timing(base["sampling"], own["sampling"])
+        own["material"] = _resolve(material, "material", files, {})
     return merged(base, own)
-
-
-def _without_other_timing(base: Mapping[str, Any], own: Any) -> Table:
-    """A rate replaces the base's samples_per_cycle, and the reverse."""
-    ways = {"rate", "samples_per_cycle"}
-    replaced = ways if isinstance(own, Mapping) and ways & own.keys() else set()
-    return {key: value for key, value in base.items() if key not in replaced}

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from srplab.acquisition.record import write_record
 from srplab.acquisition.source import Header, Item, Source
 from srplab.core.errors import SrplabError
 from srplab.sim import measuring
@@ -66,6 +67,11 @@ class Simulation:
             warnings.append(f"no failure in {RUNOUT_CYCLES} cycles; set cycles to run longer")
         return warnings
 
+    def write(self, path: str | Path, *, force: bool = False) -> Path:
+        """Write what the rig measures as a record, and return its path."""
+        write_record(self.source, Path(path), force=force)
+        return Path(path)
+
     def _late(self, cycle: int) -> bool:
         return cycle > self.outcome.whole_cycles
 
@@ -119,6 +125,12 @@ class _SimulatedSource(Source):
         yield from acquisition.finish()
 
 
+def checked_seed(seed: int) -> int:
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise SrplabError(f"--seed: {seed!r} will not do; give a whole number from 0 up")
+    return int(seed)
+
+
 def simulate(
     config: ConfigLike,
     seed: int | None = None,
@@ -138,9 +150,7 @@ def simulate(
     checked = load_config(config)
     inputs = [Path(name) for name in (config, plan) if isinstance(name, str | Path)]
     if seed is not None:
-        if seed < 0:
-            raise SrplabError(f"--seed: {seed} is negative; give a whole number from 0 up")
-        checked = checked.model_copy(update={"seed": int(seed)})
+        checked = checked.model_copy(update={"seed": checked_seed(seed)})
     if plan_after is not None and (plan is None or plan_after < 1):
         raise SrplabError("--plan-after needs --plan, and a cycle from 1 up")
     if plan is not None:
