@@ -2,7 +2,8 @@
 
 from srplab.sim.campaign import Campaign, simulate_campaign
 from srplab.sim.library import shipped
+from srplab.sim.replaying import replay
 from srplab.sim.simulation import Simulation, simulate
 from srplab.sim.truth import Truth
 
-__all__ = ["Campaign", "Simulation", "Truth", "shipped", "simulate", "simulate_campaign"]
+__all__ = ["Campaign", "Simulation", "Truth", "replay", "shipped", "simulate", "simulate_campaign"]

@@ -29,6 +29,16 @@ def shipped(kind: str = "test") -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
+def catalogue() -> dict[str, list[str]]:
+    """The name, kind and description of every shipped config, as columns."""
+    found = [(name, kind, path) for kind in FOLDERS for name, path in shipped(kind).items()]
+    return {
+        "name": [name for name, _, _ in found],
+        "kind": [kind for _, kind, _ in found],
+        "description": [read_toml(path)["description"] for *_, path in found],
+    }
+
+
 def locate(name: str | Path, kinds: Sequence[str], named_in: Path | None = None) -> Path:
     """The user's file of this name if there is one, or else the shipped config."""
     path = named_in.parent / name if named_in else Path(name)

@@ -16,6 +16,7 @@ from srplab.sim.faults import Strike
 from srplab.sim.machine import Batch
 
 SETTLING_CYCLES = 2  # after a probe, before the loop is an ordinary one again
+_SUMMARY_KEYS = ("modulus_mpa", "inelastic_strain_range", "pp", "pc", "cp", "cc")
 _INNER_TIMES = ("peak_time_s", "middle_time_s", "valley_time_s", "end_time_s")
 
 
@@ -69,12 +70,28 @@ class Truth:
     @property
     def reference(self) -> dict[str, Any]:
         """The ordinary, undisturbed cycle nearest half life, or half the test for a runout."""
-        probed = np.convolve(self["probe"] != "", np.ones(SETTLING_CYCLES + 1))[: len(self)]
-        cycles = self["cycle"][(probed == 0) & (self["fault"] == "")]
-        if not len(cycles):
+        if (cycle := self._reference_cycle()) is None:
             raise SrplabError("the simulated test has no ordinary, undisturbed cycle")
-        half = (self.cycles_to_failure or len(self)) / 2
-        return self.row(int(cycles[np.argmin(np.abs(cycles - half))]))
+        return self.row(cycle)
+
+    def summary(self) -> dict[str, Any]:
+        """The reference loop's split and the life, keyed as the JSON of `partition` is."""
+        cycle = self._reference_cycle()
+        loop = self.row(cycle) if cycle else {}
+        return {
+            "cycle": cycle,
+            "cycles": len(self),
+            **{key: loop.get(key) for key in _SUMMARY_KEYS},
+            "cycles_to_initiation": self.cycles_to_initiation,
+            "cycles_to_failure": self.cycles_to_failure,
+        }
+
+    def _reference_cycle(self) -> int | None:
+        usable = (self["fault"] == "") & (self["probe"] == "")
+        for later in range(1, SETTLING_CYCLES + 1):
+            usable[later:] &= self["probe"][:-later] == ""
+        cycles, half = self["cycle"][usable], (self.cycles_to_failure or len(self)) / 2
+        return int(cycles[np.argmin(np.abs(cycles - half))]) if len(cycles) else None
 
 
 def gather(course: Iterable[tuple[Batch, Sequence[Strike]]], life_factor: float | None) -> Truth:

@@ -1,0 +1,100 @@
+"""Run simulations for the `simulate` command: write the records, and tell the truth apart."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+
+from srplab.acquisition.record import write_record
+from srplab.acquisition.source import Chunk, Item, Source
+from srplab.core.errors import SrplabError
+from srplab.core.files import atomic_output, check_output, write_text
+from srplab.output import Columns, say, show_result, show_rows, warn, write_csv
+from srplab.sim import Campaign, Simulation, library
+from srplab.sim.campaign import GROUPS
+
+_BRIEF = ("test", "group", "cycles_to_failure", "inelastic_strain_range", "pp", "pc", "cp", "cc")
+
+
+def copy_config(name: str, path: Path, force: bool) -> None:
+    original = library.locate(name, tuple(library.FOLDERS))
+    write_text(path, original.read_text(encoding="utf-8"), force=force, inputs=[original])
+    say(f"wrote {path}")
+
+
+def run_test(
+    simulation: Simulation, output: Path | None, truth: Path | None, form: str, force: bool
+) -> None:
+    _check_outputs([output, truth], simulation.source.paths, force)
+    if output is not None:
+        _write(simulation, output, force)
+    if truth is not None:
+        _write_truth(simulation.truth.columns, truth, force)
+    warn(simulation.warnings)
+    show_result({**simulation.truth.summary(), "warnings": simulation.warnings}, form)
+
+
+def run_campaign(
+    campaign: Campaign, folder: Path | None, truth: Path | None, form: str, force: bool
+) -> None:
+    if folder is not None and (folder.is_file() or folder.suffix == ".h5"):
+        raise SrplabError(f"{folder}: a campaign has a record for each test; give -o a folder")
+    tests = [
+        (name, group, simulation, folder / group / f"{name}.h5" if folder else None)
+        for group in GROUPS
+        for name, simulation in getattr(campaign, group).items()
+    ]
+    _check_outputs([truth, *(path for *_, path in tests)], tests[0][2].source.paths, force)
+    rows: list[dict[str, Any]] = []
+    for name, group, simulation, path in tests:
+        if path is not None:
+            _write(simulation, path, force)
+        warn(f"{name}: {warning}" for warning in simulation.warnings)
+        rows.append({"test": name, "group": group, **simulation.truth.summary()})
+    columns = {key: [row[key] for row in rows] for key in rows[0]}
+    if truth is not None:
+        _write_truth(columns, truth, force)
+    show_rows(columns, form, _BRIEF)
+
+
+def _check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path], force: bool) -> None:
+    """Refuse before anything is written, so that a mistake leaves no half of the files."""
+    seen: set[Path] = set()
+    for path in filter(None, outputs):
+        check_output(path, force=force, inputs=inputs)
+        if path.resolve() in seen:
+            raise SrplabError(f"{path}: the truth is kept apart from the record; name another file")
+        seen.add(path.resolve())
+
+
+def _write_truth(columns: Columns, path: Path, force: bool) -> None:
+    with (
+        atomic_output(path, force=force) as partial,
+        partial.open("w", encoding="utf-8", newline="") as file,
+    ):
+        write_csv(columns, file)
+    say(f"wrote {path}")
+
+
+def _write(simulation: Simulation, path: Path, force: bool) -> None:
+    source = _Counted(simulation.source)
+    write_record(source, path, force=force)
+    say(f"wrote {path}: {source.samples:,} simulated samples")
+
+
+class _Counted(Source):
+    """Shows on a terminal how far a source has been read."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self.samples = source, 0
+        self.header, self.label, self.paths = source.header, source.label, source.paths
+
+    def items(self) -> Iterator[Item]:
+        with Console(stderr=True).status("simulating") as status:
+            for item in self._source.items():
+                self.samples += len(item) if isinstance(item, Chunk) else 0
+                status.update(f"simulating: {self.samples:,} samples")
+                yield item
