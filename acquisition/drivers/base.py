@@ -78,6 +78,10 @@ class Driver(ABC):
         """The expected rows a second, if known."""
         return None
 
+    def tared(self) -> tuple[str, ...]:
+        """The names of the channels to zero on what they read when a recording starts."""
+        return ()
+
     @abstractmethod
     def open(self) -> None:
         """Connect and start reading, or raise an InstrumentError that explains why not."""

@@ -1,0 +1,176 @@
+"""A controller that prints one line of delimited numbers for each sample. Nothing is sent to it."""
+
+from __future__ import annotations
+
+import re
+import time
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from srplab.acquisition.drivers import textrows
+from srplab.acquisition.drivers.base import Fault, InstrumentError, Reading
+from srplab.acquisition.drivers.columns import Columns
+from srplab.acquisition.drivers.diagnosis import is_text, shown
+from srplab.acquisition.drivers.instrument import PortConfig, PortDriver, Timeout
+from srplab.acquisition.source import Channel
+from srplab.core.config import Hertz
+from srplab.core.names import split_header
+from srplab.core.samples import Floats
+from srplab.core.units import ROLE_UNITS
+
+LONGEST_LINE = 1024  # bytes; at a wrong baud rate a line may never end
+GARBLED_LINES, GARBLED_S = 10, 2.0  # so many bad lines in a row, for so long, are no mere banner
+STEP_TOLERANCE = 1.5  # losing a leading digit makes the first step at least twice the second
+
+
+class LinesConfig(PortConfig):
+    columns: Annotated[Sequence[str], Field(min_length=1)]
+    delimiter: Annotated[str, Field(pattern=r"^[^\w.+\-\r\n]$")] | None = None
+    decimal: Literal[".", ","] = "."
+    rate: Hertz | None = None
+    """Of the lines, where none of the columns is the time."""
+    fault_values: Sequence[float] = ()
+    timeout: Timeout | None = None
+    """Connect again after a silence this long. By default a quiet controller is waited for."""
+
+    def layout(self) -> Columns:
+        if self.delimiter == self.decimal:
+            raise ValueError("delimiter and decimal must differ")
+        named = [split_header(text) for text in self.columns]
+        found = [
+            Channel(n, unit, n.lower() if n.lower() in ROLE_UNITS else None) for n, unit in named
+        ]
+        return Columns.of(found, self.channel)
+
+    def channels(self) -> tuple[Channel, ...]:
+        return self.layout().measured
+
+
+class Lines(PortDriver):
+    config_model = LinesConfig
+    config: LinesConfig
+
+    def rate_hz(self) -> float | None:
+        return self.config.rate
+
+    def _begin(self) -> None:
+        self._columns = self.config.layout()
+        self._format: textrows.RowFormat | None = None
+        self._pending = b""
+        self._opening: list[bytes] | None = []
+        """The first lines, while it is unsure whether the very first is whole."""
+        self._heard = time.monotonic()
+        self._bad_run, self._bad_since = 0, 0.0
+        self._failure: InstrumentError | None = None
+
+    def read(self) -> Reading:
+        if self._failure:
+            raise self._failure
+        try:
+            data = self.link.gather()
+        except InstrumentError as error:
+            self._failure, data = error, b""
+        self._watch_silence(data)
+        lines = self._past_opening(self._whole_lines(data))
+        if self._failure and self._pending.strip():
+            self._faults.append(Fault("corrupt", f"the last line was cut: {shown(self._pending)}"))
+        values, times = self._columns.split(self._rows(lines))
+        if self._failure and not (len(values) or self._faults):
+            raise self._failure
+        absent = ~(np.abs(values) < textrows.OVERLOAD) | np.isin(values, self.config.fault_values)
+        self._blank(values, absent, "fault", "the controller sent a fault code, or no number")
+        return self._reading(values, times)
+
+    def _watch_silence(self, data: bytes) -> None:
+        if data:
+            self._heard = time.monotonic()
+        elif self.config.timeout and time.monotonic() - self._heard > self.config.timeout:
+            cause = f"nothing came for {self.config.timeout:g} s; {self._advice()}"
+            self._failure = self._failure or self._error(cause)
+
+    def _whole_lines(self, data: bytes) -> list[bytes]:
+        *lines, self._pending = (self._pending + data).replace(b"\r", b"\n").split(b"\n")
+        if len(self._pending) > LONGEST_LINE:
+            lines.append(self._pending)
+            self._pending = b"\0"  # so that the rest of this line cannot pass for a row
+        return lines
+
+    def _past_opening(self, lines: list[bytes]) -> list[bytes]:
+        """Listening may begin in mid-line, so the first line needs proof that it is whole."""
+        if self._opening is None:
+            return [line for line in lines if line.strip()]
+        self._opening += lines
+        if not self._opening:
+            return []
+        first, *rest = self._opening
+        rest = [line for line in rest if line.strip()]
+        whole = self._is_whole(first, rest)
+        if whole is None and not self._failure:
+            return []
+        self._opening = None
+        if not whole:
+            message = f"the first line may have lost its start, and is left out: {shown(first)}"
+            self._faults.append(Fault("partial", message))
+        return [first, *rest] if whole and first.strip() else rest
+
+    def _is_whole(self, first: bytes, rest: list[bytes]) -> bool | None:
+        """None if more lines are needed to tell. Only a leading time column can give proof."""
+        if not re.search(rb"\d", first) or self._is_remark(first) or not is_text(first):
+            return True  # it will be judged like any other line that is no row
+        if self._columns.time != 0:
+            return False
+        if not rest:
+            return None
+        form = self._detect(rest[:2])
+        rows = [form.row(line) for line in (first, *rest[:2])] if form else [None]
+        if form is None or not all(rows):
+            return False if len(rest) > 1 or form else None
+        times = [row[0] for row in rows if row]
+        # A cut takes digits from before the decimal point, or the point itself.
+        fields = (form.fields(line) or [b""] for line in (first, rest[0]))
+        shapes = {re.sub(rb"\d", b"0", re.split(rb"(?<=\.)", f[0])[0]) for f in fields}
+        if len(shapes) == 1 and times[0] <= times[1]:
+            return True
+        if len(times) < 3:
+            return None
+        return 0 < times[1] - times[0] <= STEP_TOLERANCE * (times[2] - times[1])
+
+    def _detect(self, lines: Sequence[bytes]) -> textrows.RowFormat | None:
+        config = self.config
+        forms = (
+            textrows.detect(line, len(config.columns), config.delimiter, config.decimal)
+            for line in lines
+        )
+        return next(filter(None, forms), None)
+
+    def _is_remark(self, line: bytes) -> bool:
+        """A comment, or the names of the columns."""
+        text = line.decode("latin-1").strip().lower()
+        return text.startswith("#") or all(c.name.lower() in text for c in self._columns.all)
+
+    def _rows(self, lines: list[bytes]) -> Floats:
+        rows, rejected = np.empty((0, len(self.config.columns))), lines
+        self._format = self._format or self._detect(lines)
+        if self._format and lines:
+            rows, rejected = self._format.parse(lines)
+        if len(rows):
+            self._bad_run = 0
+        if rejected := [line for line in rejected if not self._is_remark(line)]:
+            self._reject(rejected, alone=not len(rows))
+        return rows
+
+    def _reject(self, lines: list[bytes], *, alone: bool) -> None:
+        line, width = lines[-1], len(self.config.columns)
+        if is_text(line):
+            why = f"{shown(line)} is not {width} numbers; check columns, delimiter and decimal"
+        else:
+            why = f"{shown(line)} is not text; {self._advice()}"
+        self._faults.append(Fault("corrupt", f"the line {why}", len(lines)))
+        if not self._bad_run:
+            self._bad_since = time.monotonic()
+        self._bad_run += len(lines) * alone
+        if self._bad_run >= GARBLED_LINES and time.monotonic() - self._bad_since > GARBLED_S:
+            self._failure = self._failure or self._error(f"no line can be read: {why}")

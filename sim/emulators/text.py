@@ -1,0 +1,33 @@
+"""Samples as lines of text, for a controller that prints them and for software that saves them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from srplab.core.samples import Floats
+from srplab.sim.emulators.base import MOST_ROWS, Emulator
+
+NOISE = b"\xff\xfe"
+
+
+def next_rows(emulator: Emulator, until: float) -> Floats:
+    """Play the source's own samples up to `until`. Over-range spares the time."""
+    feed = emulator.feed
+    _, rows = feed.rows(until, MOST_ROWS, emulator.channels)
+    times = [i for i, channel in enumerate(emulator.channels) if channel.role == "time"]
+    disturbed = emulator.disturbed(rows)
+    disturbed[:, times] = rows[:, times]
+    emulator.position = max(min(until, feed.next_row()), emulator.position)
+    return disturbed
+
+
+def as_lines(rows: Floats, delimiter: str, decimal: str = ".") -> bytes:
+    # Twelve digits tell 50 µs apart after a year.
+    line = delimiter.replace("%", "%%").join(["%.12g"] * rows.shape[1]) + "\r\n"
+    return (line * len(rows) % tuple(np.ravel(rows).tolist())).replace(".", decimal).encode()
+
+
+def with_noise(text: bytes) -> bytes:
+    """`text` with a burst of noise in the middle of each line."""
+    lines = text.splitlines(keepends=True)
+    return b"".join(line[: len(line) // 3] + NOISE + line[len(line) // 3 :] for line in lines)
