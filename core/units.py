@@ -26,28 +26,95 @@ ROLE_UNITS = {
     "cycle": "cycle",
 }
 
-# Lower-case spellings seen on rigs, by the unit wanted. They settle what pint would misread
-# ("Mpa", "C" for Celsius), and spare the common case the half second that pint takes to load.
-_SPELLINGS: dict[str, dict[str, float]] = {
-    "s": {"s": 1, "sec": 1, "ms": 1e-3, "min": 60, "h": 3600, "hr": 3600},
-    "N": {"n": 1, "kn": 1e3, "kgf": 9.80665},
-    "MPa": {"mpa": 1, "n/mm^2": 1, "n/mm2": 1, "gpa": 1e3, "kpa": 1e-3, "pa": 1e-6},
-    "mm": {"mm": 1, "um": 1e-3, "m": 1e3, "in": 25.4},
-    "mm^2": {"mm^2": 1, "mm2": 1},
-    STRAIN: {
-        **dict.fromkeys(["", "-", "1", "mm/mm", "m/m", "in/in", "fraction", "strain"], 1),
-        **dict.fromkeys(["%", "percent"], 1e-2),
-        **dict.fromkeys(["um/m", "ue", "microstrain"], 1e-6),
+_POUND_FORCE_N = 4.4482216152605  # exact, by the definition of the pound and of standard gravity
+_KILOGRAM_FORCE_N = 9.80665
+_PSI_MPA = _POUND_FORCE_N / 25.4**2
+
+# By the unit wanted: each unit's usual spelling, its scale, and the other spellings seen on rigs.
+# They settle what pint would misread ("Mpa", "C" for Celsius, "lb" for a force), and spare the
+# common case the half second that pint takes to load. Case and spaces do not count.
+_UNITS: dict[str, dict[str, tuple[float, str]]] = {
+    "s": {
+        "s": (1, "sec secs second seconds sek sekunde sekunden seconde secondes seg segundos"),
+        "ms": (1e-3, "msec millisecond milliseconds"),
+        "us": (1e-6, "usec"),
+        "min": (60, "mins minute minutes minuten minutos"),
+        "h": (3600, "hr hrs hour hours std stunden heure heures hora horas"),
+        "d": (86400, "day days tage jours dias"),
     },
-    "1/s": {"1/s": 1, "/s": 1, "%/s": 1e-2},
-    "cycle": dict.fromkeys(["", "-", "1", "cycle", "cycles"], 1),
+    "N": {
+        "N": (1, "newton newtons"),
+        "daN": (10, ""),
+        "kN": (1e3, "kilonewton kilonewtons"),
+        "kgf": (_KILOGRAM_FORCE_N, "kg kp"),
+        "tf": (1e3 * _KILOGRAM_FORCE_N, ""),
+        "lbf": (_POUND_FORCE_N, "lb lbs pounds"),
+        "kip": (1e3 * _POUND_FORCE_N, "kips klbf klb"),
+    },
+    "MPa": {
+        "MPa": (1, "n/mm^2 n/mm2 nmm-2 mn/m^2 mn/m2 megapascal"),
+        "GPa": (1e3, "kn/mm^2 kn/mm2 gigapascal"),
+        "kPa": (1e-3, "kn/m^2 kn/m2"),
+        "Pa": (1e-6, "n/m^2 n/m2"),
+        "kgf/mm^2": (_KILOGRAM_FORCE_N, "kgf/mm2 kg/mm^2 kg/mm2 kp/mm^2 kp/mm2"),
+        "kgf/cm^2": (_KILOGRAM_FORCE_N / 100, "kgf/cm2 kg/cm^2 kg/cm2"),
+        "psi": (_PSI_MPA, "lbf/in^2 lbf/in2 lb/in^2 lb/in2"),
+        "ksi": (1e3 * _PSI_MPA, "kpsi kip/in^2 kip/in2"),
+        "Msi": (1e6 * _PSI_MPA, "mpsi"),
+    },
+    "mm": {
+        "mm": (1, "millimeter millimeters millimetre millimetres"),
+        "um": (1e-3, "micron microns"),
+        "cm": (10, ""),
+        "m": (1e3, ""),
+        "in": (25.4, 'inch inches in. "'),
+        "mil": (0.0254, "mils thou"),
+    },
+    "mm^2": {
+        "mm^2": (1, "mm2 sqmm"),
+        "cm^2": (100, "cm2"),
+        "m^2": (1e6, "m2"),
+        "in^2": (25.4**2, "in2 sqin"),
+    },
+    STRAIN: {
+        STRAIN: (1, "- 1 m/m in/in fraction strain dimensionless unitless"),
+        "%": (1e-2, "percent pct prozent %strain"),
+        "mm/m": (1e-3, "‰ permille promille millistrain mstrain"),
+        "um/m": (1e-6, "ue microstrain microstrains ustrain ustr ueps uin/in ppm udef"),
+    },
+    "degC": {
+        "degC": (1, "°c c oc celsius deg.c degreec degreesc gradc degree_celsius"),
+        "degF": (5 / 9, "°f f fahrenheit deg.f degreef degreesf"),
+        "K": (1, "kelvin °k"),
+    },
+    "1/s": {
+        "1/s": (1, "/s s-1 s^-1 1/sec /sec sec-1 mm/mm/s"),
+        "%/s": (1e-2, "%/sec"),
+        "1/min": (1 / 60, "/min min-1"),
+        "%/min": (1e-2 / 60, ""),
+        "1/h": (1 / 3600, "/h h-1"),
+        "%/h": (1e-2 / 3600, ""),
+    },
+    "Hz": {"Hz": (1, "cps"), "cpm": (1 / 60, "")},
+    "cycle": {
+        "cycle": (1, "cycles cyc count counts no no. nr nr. # zyklen zyklus ciclo ciclos"),
+        "segment": (0.5, "segments segmente segmentos"),
+    },
 }
-_TEMPERATURES = {
-    **dict.fromkeys(["degc", "°c", "c"], (1.0, 0.0)),
-    **dict.fromkeys(["degf", "°f", "f"], (5 / 9, -160 / 9)),
-    "k": (1.0, -273.15),
+_OFFSETS = {"degF": -160 / 9, "K": -273.15}
+_SPELLINGS = {
+    spelling: (unit, target)
+    for target, units in _UNITS.items()
+    for unit, (_, others) in units.items()
+    for spelling in (unit.lower(), *others.split())
 }
-_SYMBOLS = str.maketrans({"µ": "u", "μ": "u", "ε": "e", "²": "^2", "˚": "°", "º": "°"})
+_SYMBOLS = str.maketrans(
+    {"µ": "u", "μ": "u", "ε": "e", "²": "^2", "˚": "°", "º": "°", "℃": "°C", "⁻": "-", "¹": "1"}
+)
+# A degree sign that went through the wrong code page (DOS, Mac, UTF-8 read as Latin-1).
+_GARBLED_DEGREE = re.compile(r"^[^\x00-\x7f]{1,3}(?=[CF]$)|^\?(?=[CF]$)")
+# pint evaluates what it is given, and a tower of powers never ends.
+_FIT_FOR_PINT = re.compile(r"(?:[^\d^*]|\*(?!\*)|1(?= ?/)|(?:\^|\*\*) ?-?\d(?![\d^*])){1,60}")
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?![\d,.])(.*)")
 
 
@@ -58,6 +125,16 @@ def _registry() -> pint.UnitRegistry[Any]:
     return pint.UnitRegistry()
 
 
+def recognise(unit: str) -> tuple[str, str] | None:
+    """Return the usual spelling of a unit seen on rigs, and the unit that it converts to.
+
+    >>> recognise("N/mm²"), recognise("Sec"), recognise("Trigger")
+    (('MPa', 'MPa'), ('s', 's'), None)
+    """
+    spelling = "".join(unit.replace("Â", "").translate(_SYMBOLS).split())
+    return _SPELLINGS.get(_GARBLED_DEGREE.sub("°", spelling).lower())
+
+
 @functools.lru_cache(maxsize=256)
 def conversion(unit: str, target: str) -> tuple[float, float]:
     """Return (scale, offset) such that a value in `target` is scale × value + offset.
@@ -66,18 +143,31 @@ def conversion(unit: str, target: str) -> tuple[float, float]:
     (1000.0, 0.0)
     """
     spelling = unit.strip().translate(_SYMBOLS)
-    if spelling == target:
+    if spelling == target or (spelling in ("", "-", "1") and target in (STRAIN, "cycle")):
         return 1.0, 0.0
-    if target == "degC" and spelling.lower() in _TEMPERATURES:
-        return _TEMPERATURES[spelling.lower()]
-    if (scale := _SPELLINGS.get(target, {}).get(spelling.lower())) is not None:
-        return float(scale), 0.0
+    usual, converts_to = recognise(unit) or ("", "")
+    if converts_to == target:
+        return float(_UNITS[target][usual][0]), _OFFSETS.get(usual, 0.0)
+    refusal = SrplabError(f"'{unit}' is not a unit that converts to {target}")
     spelling = "1" + spelling if spelling.startswith("/") else spelling
+    # To pint, angles and counts are as dimensionless as strain: only a ratio may pass for one.
+    is_ratio = target not in (STRAIN, "cycle") or "/" in spelling
+    if not is_ratio or not _FIT_FOR_PINT.fullmatch(spelling):
+        raise refusal
     try:
         zero, one = (_registry().Quantity(x, spelling).to(target).magnitude for x in (0.0, 1.0))
     except Exception as error:  # pint's parser raises many unrelated kinds
-        raise SrplabError(f"'{unit}' is not a unit that converts to {target}") from error
+        raise refusal from error
     return float(one - zero), float(zero)
+
+
+def converts(unit: str, target: str) -> bool:
+    """Whether `unit` measures the same kind of thing as `target`."""
+    try:
+        conversion(unit, target)
+    except SrplabError:
+        return False
+    return True
 
 
 def magnitude(value: Quantity, target: str, what: str = "the value") -> float:

@@ -1,0 +1,100 @@
+"""What one cell holds: a number in any usual spelling, a missing value, or text."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
+
+Cell: TypeAlias = str | float
+"""Text without outer spaces, or a workbook's own number."""
+
+
+class Row(NamedTuple):
+    line: int
+    """Where it starts in its file or sheet, counted from 1."""
+    cells: list[Cell]
+
+
+MISSING_MARKS = frozenset(
+    ["", *[".", "-", "--", "---", "–", "—", "?", "*", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "+nan", "null", "none", "nil", "#n/a", "#nv"]]
+    + ["inf", "+inf", "-inf", "infinity", "-infinity", "1.#qnan", "-1.#ind", "1.#inf", "-1.#inf", "<na>", "k.a.", "n.d."]
+)
+_GAPS = " \u00a0\u202f\u2009'’"  # between groups of three digits
+_CLEAN = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", **dict.fromkeys(_GAPS)})
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    whole = rf"(?:[1-9]\d{{0,2}}(?:[{other}{_GAPS}]\d{{3}})+|\d+)"
+    return re.compile(
+        rf"[-+−–]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+−]?\d+|[dD][-+]\d+)?", re.ASCII
+    )
+
+
+_NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_OTHER = {".": ",", ",": "."}
+_LABEL = re.compile(
+    r"(?:cycle|cyc|zyklus|lastspiel|ciclo|\bn)s?\W{0,3}(?:n[or°]\W{0,2})?_?(\d+)", re.I
+)
+_LONE_COUNT = re.compile(r"\D*(\d+)(?:\s*-\s*\d+)?[^\d%]*")
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in MISSING_MARKS
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    return not isinstance(cell, str) or any(p.fullmatch(cell) for p in _NUMBER.values())
+
+
+def number(cell: Cell, mark: str = ".") -> float | None:
+    """The cell's value under a decimal mark: NaN if it is missing, None if it is no number.
+
+    >>> number("1.234,5", ","), number("1,234", "."), number("1,5", ".")
+    (1234.5, 1234.0, None)
+    """
+    if not isinstance(cell, str):
+        return cell
+    if not _NUMBER[mark].fullmatch(cell):
+        return math.nan if is_missing(cell) else None
+    plain = cell.replace(_OTHER[mark], "").replace(",", ".")
+    try:
+        return float(plain)
+    except ValueError:
+        return float(plain.translate(_CLEAN))
+
+
+def decimal_mark(cells: Iterable[Cell]) -> str | None:
+    """The decimal mark that most cells need. None if all read either way, like 12 and 1,234."""
+    votes = 0
+    for cell in cells:
+        if isinstance(cell, str):
+            votes += bool(_NUMBER["."].fullmatch(cell)) - bool(_NUMBER[","].fullmatch(cell))
+    return None if not votes else "." if votes > 0 else ","
+
+
+def cycle_of_label(cell: Cell) -> float:
+    """The first cycle that a free-text label names, or NaN.
+
+    >>> cycle_of_label("51% Nf: Cycle 499-500")
+    499.0
+    """
+    if not isinstance(cell, str):
+        return cell
+    match = _LABEL.search(cell) or _LONE_COUNT.fullmatch(cell)
+    return float(match[1]) if match else math.nan
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as a spreadsheet shows it."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def filled(cells: list[Cell]) -> list[Cell]:
+    """The cells up to the last one that is not empty."""
+    end = len(cells)
+    while end and cells[end - 1] == "":
+        end -= 1
+    return cells[:end]

@@ -1,0 +1,230 @@
+"""Find the tables among the first rows of a file or sheet: their names, units and first row.
+
+A table is a run of rows that have numbers in the same places. Its names are in the row above it
+that best covers those places with words that we know.
+"""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from srplab.acquisition.readers import cells, vocabulary
+from srplab.acquisition.readers.cells import Cell, Row
+from srplab.acquisition.readers.stamps import is_stamp
+from srplab.acquisition.readers.table import Column, Kind
+
+MAX_HEADER_ROWS = 200  # between the names and the numbers; catman writes 47
+SHORT_RUN_ROWS = 2  # so few rows of numbers may be part of a header, such as channel numbers
+UNITS_WITHIN_ROWS = 3  # below the names: a row of symbols or descriptions may come between
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where one table is, and what its columns hold."""
+
+    columns: tuple[Column, ...]
+    header: Sequence[Row]
+    """The rows from the names to just before the numbers; empty if it has no names."""
+    units: Row | None
+    first_line: int
+    width: int
+    """How many cells its rows usually have, empty ones included."""
+    size: int
+
+
+@dataclass
+class _Shape:
+    row: Row
+    values: set[int]
+    texts: set[int]
+    has_number: bool
+
+
+@dataclass
+class _Run:
+    start: int
+    shapes: list[_Shape]
+    places: set[int]
+    names: int | None = None
+    units: int | None = field(default=None)
+
+
+def _shape(row: Row) -> _Shape:
+    numbers = {i for i, cell in enumerate(row.cells) if cells.is_number(cell)}
+    rest = {i for i, c in enumerate(row.cells) if i not in numbers and not cells.is_missing(c)}
+    stamps = {i for i in rest if is_stamp(row.cells[i])}
+    return _Shape(row, numbers | stamps, rest - stamps, bool(numbers))
+
+
+def _fits(shape: _Shape, places: set[int]) -> bool:
+    """Whether a row goes on a run whose numbers are at `places`."""
+    misfits = len(shape.texts & places)
+    return bool(shape.values & places) and (
+        not misfits or (min(places) in shape.values and 2 * misfits < len(places))
+    )
+
+
+def _runs(shapes: Sequence[_Shape]) -> Iterator[_Run]:
+    at = floor = 0
+    while at < len(shapes):
+        seed = shapes[at]
+        if len(seed.values) < 2 or not seed.has_number or _is_units(seed):
+            at += 1
+            continue
+        start, stop = at, at + 1
+        while stop < len(shapes) and _fits(shapes[stop], seed.values):
+            stop += 1
+        # The first rows may lack values, as when one logger starts before another.
+        while start > floor and shapes[start - 1].values and shapes[start - 1].texts <= seed.texts:
+            start -= 1
+        yield _Run(start, list(shapes[start:stop]), seed.values)
+        at = floor = stop
+
+
+def _is_units(shape: _Shape) -> bool:
+    texts = [str(shape.row.cells[i]) for i in shape.texts]
+    known = sum(vocabulary.role_of_unit(vocabulary.tidy_unit(text)) is not None for text in texts)
+    named = any(len(text) > 1 and _is_name(text) for text in texts)
+    only_ones = all(cells.text_of(shape.row.cells[i]) == "1" for i in shape.values)
+    like_units = sum(map(vocabulary.is_unit, texts))
+    return known > 0 and only_ones and not named and 2 * like_units > len(texts)
+
+
+def _is_name(text: str) -> bool:
+    return bool(vocabulary.named_roles(text)) and not vocabulary.is_unit(text)
+
+
+def known_names(row: Row) -> int:
+    """How many cells of a row name a quantity."""
+    return sum(isinstance(cell, str) and bool(vocabulary.named_roles(cell)) for cell in row.cells)
+
+
+def _units_below(shapes: Sequence[_Shape], names: int, stop: int) -> int | None:
+    below = range(names + 1, min(stop, names + 1 + UNITS_WITHIN_ROWS))
+    return next((i for i in reversed(below) if _is_units(shapes[i])), None)
+
+
+def _best_names(shapes: Sequence[_Shape], run: _Run, floor: int) -> tuple[float, int] | None:
+    """The score and index of the likeliest row of names, at or after `floor`."""
+    scored = []
+    for at in range(max(floor, run.start - MAX_HEADER_ROWS), run.start):
+        shape = shapes[at]
+        covered = shape.texts & run.places
+        distinct = {shape.row.cells[i] for i in covered}
+        if len(distinct) < 2 or 2 * len(covered) < len(run.places):
+            continue
+        if len(shape.values & run.places) > len(covered):
+            continue
+        units = _units_below(shapes, at, run.start)
+        if _is_units(shape) and any(_units_below(shapes, i, at + 1) for _, i in scored):
+            continue
+        # Prose that happens to hold separators has fewer or more cells than the table.
+        in_place = len(covered) / len(run.places) - len(shape.values)
+        known = known_names(shape.row) * (len(covered) == len(run.places) or at + 3 >= run.start)
+        bonus = 0.0 if units is None else 1 + 1 / (units - at)
+        nearest = 2.0 * (at + 1 == run.start)
+        scored.append((known + bonus + nearest * bool(known) + in_place - 1, at))
+    return max(scored, default=None)
+
+
+def find_layouts(rows: Sequence[Row]) -> list[Layout]:
+    """Every distinct table among `rows`. Blocks under the same names are one table."""
+    shapes = [_shape(row) for row in rows if cells.filled(row.cells)]
+    tables: dict[tuple[Cell, ...], _Run] = {}
+    last: _Run | None = None
+    near = far = 0
+    for run in _runs(shapes):
+        best = _best_names(shapes, run, near)
+        if best is None or best[0] <= 0:
+            best = _best_names(shapes, run, far)
+        near = run.start + len(run.shapes)
+        far = near if len(run.shapes) > SHORT_RUN_ROWS else far
+        goes_on = last is not None and _fits(run.shapes[0], last.places)
+        if last is not None and goes_on and (best is None or best[0] <= 0 < len(last.shapes) - 2):
+            last.shapes += run.shapes
+            continue
+        if best is not None:
+            run.names, run.units = best[1], _units_below(shapes, best[1], run.start)
+        key = () if run.names is None else tuple(cells.filled(shapes[run.names].row.cells))
+        last = tables.setdefault(key, run)
+        if last is not run and _was_header(last, run):
+            last = tables[key] = run
+        elif last is not run:
+            last.shapes += run.shapes
+    return [_layout(shapes, run) for run in tables.values()]
+
+
+def _was_header(earlier: _Run, run: _Run) -> bool:
+    """Whether a few rows of numbers under the same names were no samples after all."""
+    above_units = run.units is not None and earlier.start < run.units and earlier.names == run.names
+    other_shape = not earlier.shapes[0].texts <= run.shapes[0].texts
+    return len(earlier.shapes) <= SHORT_RUN_ROWS and (above_units or other_shape)
+
+
+def _layout(shapes: Sequence[_Shape], run: _Run) -> Layout:
+    body = [shape.row.cells for shape in run.shapes]
+    header = [] if run.names is None else [s.row for s in shapes[run.names : run.start]]
+    units = None if run.units is None else shapes[run.units].row
+    headings = _headings(header, units)
+    usual = statistics.mode(len(cells.filled(row)) for row in body)
+    mark = cells.decimal_mark(cell for row in body[:: 1 + len(body) // 200] for cell in row)
+    columns = tuple(
+        _column(
+            headings[i] if i < len(headings) and headings[i] else f"column {i + 1}",
+            cells.text_of(units.cells[i]) if units and i < len(units.cells) else "",
+            [row[i] if i < len(row) else "" for row in body],
+            mark,
+        )
+        for i in range(max(len(headings), usual))
+    )
+    width = statistics.mode(map(len, body))
+    return Layout(columns, header, units, run.shapes[0].row.line, width, len(body))
+
+
+def _headings(header: Sequence[Row], units: Row | None) -> list[str]:
+    """The names, joined with a second row that says "Max", "Min" or "Command" under them."""
+    if not header:
+        return []
+    names = [" ".join(cells.text_of(cell).split()) for cell in cells.filled(header[0].cells)]
+    names[0] = (
+        names[0].lstrip("#%;/ ") if names[0][:1] in "#;/" or names[0][:2] == "% " else names[0]
+    )
+    if len(header) < 2 or header[1] is units:
+        return names
+    second = [cells.text_of(cell) for cell in cells.filled(header[1].cells)]
+    if not any(
+        vocabulary.statistic(text) or vocabulary.SET_POINT.search(vocabulary.words(text))
+        for text in second
+    ):
+        return names
+    names += [""] * (len(second) - len(names))
+    joined, above = [], ""
+    for i, name in enumerate(names):
+        above = name or above  # a merged cell keeps its text on the left
+        joined.append(f"{second[i]} {above}" if i < len(second) and second[i] else name)
+    return joined
+
+
+def _column(heading: str, unit_cell: str, body: list[Cell], file_mark: str | None) -> Column:
+    name, unit = vocabulary.split_heading(heading)
+    unit = vocabulary.tidy_unit(unit_cell) or unit
+    present = [cell for cell in body if not cells.is_missing(cell)]
+    kind = _kind(name, present)
+    has_comma = any("," in cell for cell in present if isinstance(cell, str))
+    mark = cells.decimal_mark(present) or file_mark or ("," if has_comma else ".")
+    unit = "s" if kind is Kind.STAMP else unit
+    return Column(heading, name, unit, kind, mark, len(present) / len(body))
+
+
+def _kind(name: str, present: list[Cell]) -> Kind:
+    probe = present[:: 1 + len(present) // 100]
+    if 2 * sum(map(cells.is_number, probe)) >= len(probe):
+        return Kind.NUMBER
+    if 2 * sum(map(is_stamp, probe)) >= len(probe):
+        return Kind.STAMP
+    counted = sum(not math.isnan(cells.cycle_of_label(cell)) for cell in probe)
+    speaks_of_cycles = any("cycle" in vocabulary.named_roles(str(t)) for t in (name, probe[0]))
+    return Kind.LABEL if speaks_of_cycles and 2 * counted >= len(probe) else Kind.TEXT

@@ -1,0 +1,156 @@
+"""The specimen's geometry, from what a file says above its table."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from srplab.acquisition.readers import cells, vocabulary
+from srplab.acquisition.readers.cells import Cell, Row
+from srplab.acquisition.readers.vocabulary import any_of, words
+from srplab.core.specimen import Specimen, round_area
+from srplab.core.units import conversion, recognise
+
+# In the order in which they win, as in "gauge length" against "gauge diameter".
+_KEYS = {
+    "area": any_of("area aire section seccion ^[sa]_?[0o]?$", "querschnitt flache"),
+    "inner diameter": any_of(
+        "(?:inner|inside|internal|bore)_diameter diametre_interieur diametro_interior ^d_?i$ ^id$",
+        "innendurchmesser",
+    ),
+    "diameter": any_of("diameter diametre diametro dia diam ^d_?[0o]?$ ^od$", "durchmesser"),
+    "width": any_of("width largeur ancho anchura ^b_?0$", "breite"),
+    "thickness": any_of("thickness epaisseur espesor ^a_?0$", "dicke"),
+    "gauge length": any_of(
+        "gau?ge_?length ^l_?[0oe]$ ^gl$ longueur_(?:initiale|de_jauge|utile) base_de_mesure "
+        "longitud_(?:calibrada|inicial|de_referencia) reference_length",
+        "messlange bezugslange",
+    ),
+}
+_NOT_INITIAL = any_of(
+    "final finale after fracture reduction grip shoulder thread head notch crack tolerance rod pin",
+    "bruch nach_ end_",
+)
+_OF_THE_EXTENSOMETER = any_of("extensions? ^l_?e$ standard_travel", "extensomet geratemess")
+_NUMBER = r"(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)"
+_VALUE = re.compile(rf"{_NUMBER}\s*(.*)")
+_KEY_AND_VALUE = re.compile(rf"([^=\d]*(?:\w0)?[^=\d]*?)(?:\s*[:=]\s*|\s+){_NUMBER}\s*(\S*)")
+AGREEMENT = 0.02  # two statements of one size may differ by rounding
+
+
+@dataclass(frozen=True)
+class Size:
+    """One dimension that a file states, in mm or mm^2."""
+
+    key: str
+    value: float
+    origin: str
+
+
+@dataclass(frozen=True)
+class Geometry:
+    specimen: Specimen
+    origins: dict[str, str]
+    """Where `area_mm2` and `gauge_length_mm` came from."""
+    notes: tuple[str, ...]
+
+
+def _size(label: str, value: Cell, units: Sequence[Cell], place: str) -> Size | None:
+    name, own_unit = vocabulary.split_brackets(label.strip(" :=#")) or (label, None)
+    if own_unit is None and (cuts := vocabulary.suffixes(name)):
+        name, own_unit = cuts[0]
+    match = _VALUE.fullmatch(cells.text_of(value))
+    if match is None or _NOT_INITIAL.search(words(name)):
+        return None
+    number = float(match[1].replace(",", "."))
+    spelt = (vocabulary.tidy_unit(str(text)) for text in (match[2], own_unit or "", *units))
+    unit, target = next(filter(None, (recognise(text) for text in spelt if text)), ("", ""))
+    for key, pattern in _KEYS.items():
+        if pattern.search(words(name)) and target == ("mm^2" if key == "area" else "mm") and number:
+            is_own = key == "gauge length" and _OF_THE_EXTENSOMETER.search(words(name))
+            origin = f"{place}: '{label.strip(' :=#')}' is {number:g} {unit}"
+            scale = conversion(unit, target)[0]
+            return Size("extensometer" if is_own else key, number * scale, origin)
+    return None
+
+
+def _stated(preamble: Sequence[tuple[str, Row]]) -> Iterator[Size | None]:
+    for at, (place, row) in enumerate(preamble):
+        present = [cell for cell in row.cells if cell != ""]
+        for i, label in enumerate(present):
+            if not isinstance(label, str) or cells.is_number(label) or len(label) > 200:
+                continue
+            # Beside the name: the value, then its unit; or a symbol and the unit, then the value.
+            beside = present[i + 1 : i + 4]
+            first = next((j for j, c in enumerate(beside) if _VALUE.fullmatch(str(c))), None)
+            if first == 0:
+                yield _size(label, beside[0], beside[1:2], place)
+            elif first is not None and i == 0 and vocabulary.is_unit(str(beside[first - 1])):
+                yield _size(label, beside[first], [beside[first - 1]], place)
+            for match in _KEY_AND_VALUE.finditer(label):
+                yield _size(
+                    match[1].strip(" ,;"), match[2], [match[3].rstrip(",;"), *beside[:1]], place
+                )
+        yield from _stated_below(place, row, [below for _, below in preamble[at + 1 : at + 4]])
+
+
+def _stated_below(place: str, names: Row, below: list[Row]) -> Iterator[Size | None]:
+    """Sizes in a table of results that has one specimen: names, perhaps units, then values."""
+    if any(map(cells.is_number, names.cells)):
+        return
+    for i, label in enumerate(names.cells):
+        under = [row.cells[i] for row in below if i < len(row.cells) and row.line > names.line]
+        values = [cell for cell in under if cells.is_number(cell)]
+        if (
+            label
+            and values
+            and all(vocabulary.is_unit(str(c)) for c in under[: under.index(values[0])])
+        ):
+            yield from (_size(str(label), value, under[:1], place) for value in values)
+
+
+def find_geometry(preamble: Sequence[tuple[str, Row]]) -> Geometry:
+    """The cross-section and gauge length. A size with no unit, or two values, is not used."""
+    stated: dict[str, list[Size]] = defaultdict(list)
+    for size in filter(None, _stated(preamble)):
+        stated[size.key].append(size)
+    sizes, notes = {}, []
+    for key, (first, *others) in stated.items():
+        other = next((s for s in others if abs(s.value / first.value - 1) > AGREEMENT), None)
+        if other is None:
+            sizes[key] = first
+        else:
+            notes.append(f"the file's {key} is not used: {first.origin}, but {other.origin}")
+    areas = list(_areas(sizes))
+    if "area" in sizes and len(areas) > 1 and not any(_agree(areas[0], a) for a in areas[1:]):
+        notes.append(f"the stated area is used, but disagrees with {areas[1].origin}")
+    elif "area" not in sizes and len(areas) > 1 and not _agree(*areas):
+        notes.append(
+            f"the file's cross-section is not used: {areas[0].origin}, but {areas[1].origin}"
+        )
+        areas = []
+    found = {
+        "area_mm2": next(iter(areas), None),
+        "gauge_length_mm": sizes.get("extensometer") or sizes.get("gauge length"),
+    }
+    area, length = (size.value if size else None for size in found.values())
+    origins = {key: size.origin for key, size in found.items() if size}
+    return Geometry(Specimen(area_mm2=area, gauge_length_mm=length), origins, tuple(notes))
+
+
+def _agree(one: Size, other: Size) -> bool:
+    return abs(one.value / other.value - 1) <= AGREEMENT
+
+
+def _areas(sizes: dict[str, Size]) -> Iterator[Size]:
+    if "area" in sizes:
+        yield sizes["area"]
+    if "diameter" in sizes:
+        parts = [sizes[key] for key in ("diameter", "inner diameter") if key in sizes]
+        if (area := round_area(*(part.value for part in parts))) > 0:
+            yield Size("area", area, " and ".join(part.origin for part in parts))
+    if "width" in sizes and "thickness" in sizes:
+        width, thickness = sizes["width"], sizes["thickness"]
+        yield Size("area", width.value * thickness.value, f"{width.origin} and {thickness.origin}")

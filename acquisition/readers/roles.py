@@ -1,0 +1,201 @@
+"""Which column is the time, the force, the strain and so on."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from srplab.acquisition.readers import vocabulary
+from srplab.acquisition.readers.table import Column, Kind, Table, Values
+from srplab.acquisition.readers.vocabulary import any_of, words
+from srplab.core.errors import SrplabError
+from srplab.core.options import ReadOptions
+from srplab.core.units import ROLE_UNITS, converts
+
+STAND_INS = {"stress": "force", "strain": "extension"}
+_SAME_SENSOR = {"strain": "extension", "extension": "strain"}
+# Words that put a column before or behind others of its role. With neither, it is a tie.
+_BEFORE = {
+    "time": any_of("total totale? running test", "gesamt"),
+    "cycle": any_of("total_cycles cycles_totaux ciclos_totales gesamtzyklen"),
+    "temperature": any_of(
+        "specimen sample middle mid cent(?:er|re) eprouvette probeta", "mitte prob"
+    ),
+}
+_BEHIND = {
+    "time": any_of("cycle step segment block ciclo etape paso", "zyklus schritt"),
+    "cycle": any_of("elapsed step block label segments? waveform", "verstrichen wellenform"),
+    "temperature": any_of("furnace oven four horno top bottom upper lower", "ofen"),
+    "stress": any_of("true wahre vraie verdadera real"),
+    "strain": any_of("true wahre vraie verdadera real"),
+}
+_NOT_THE_SPECIMEN = any_of("ambient room oil water coolant junction cjc grip", "raum umgebung")
+# A unit alone gives a role away, except that many things are in mm or in percent.
+_TELLING_UNITS = ("time", "force", "stress", "temperature")
+
+
+@dataclass
+class Roles:
+    columns: dict[str, int] = field(default_factory=dict)
+    """Role to the position of its column."""
+    notes: list[str] = field(default_factory=list)
+    ties: dict[str, str] = field(default_factory=dict)
+    """For each role that several columns fit equally well, the message that says so."""
+
+
+def quantity_of(column: Column, units: Mapping[str, str]) -> str | None:
+    """The role whose quantity a column holds, by its name and by the kind of its unit."""
+    if column.kind is not Kind.NUMBER:
+        return {Kind.STAMP: "time", Kind.LABEL: "cycle"}.get(column.kind)
+    named = vocabulary.named_roles(column.name)
+    by_unit = vocabulary.role_of_unit(column.unit)
+    if column.unit == "segment":
+        return "cycle"
+    if column.unit in (None, "-", "1"):
+        return next(iter(named), None)
+    if by_unit in named or _SAME_SENSOR.get(by_unit or "") in named:
+        return by_unit
+    if {by_unit, *named} == {"force", "stress"}:  # as in "Load (MPa)"
+        return by_unit
+    fitting = (
+        role
+        for role in named
+        if role in units or (not by_unit and converts(column.unit or "", ROLE_UNITS[role]))
+    )
+    return next(fitting, None)
+
+
+def is_measured(column: Column, role: str) -> bool:
+    """False for set points, crosshead travel and values that are worked out from others."""
+    text = words(column.name)
+    if vocabulary.SET_POINT.search(text) or vocabulary.DERIVED.search(text):
+        return False
+    if role in _SAME_SENSOR:
+        names_sensor = "extensomet" in text and "crosshead" not in text
+        return names_sensor or not (column.crosshead or vocabulary.CROSSHEAD.search(text))
+    return role != "temperature" or not _NOT_THE_SPECIMEN.search(text)
+
+
+def _rank(column: Column, role: str) -> tuple[bool, ...]:
+    text = words(column.name)
+    return (
+        column.kind is Kind.NUMBER and (role != "time" or column.unit is not None),
+        bool(vocabulary.named_roles(column.name)),
+        not (role in _BEHIND and _BEHIND[role].search(text)),
+        bool(role in _BEFORE and _BEFORE[role].search(text)),
+        not vocabulary.COMPRESSIVE.search(text),
+    )
+
+
+def _candidates(columns: Sequence[Column], role: str, units: Mapping[str, str]) -> list[int]:
+    usable = [
+        (i, column)
+        for i, column in enumerate(columns)
+        if is_measured(column, role) and (role == "temperature" or not _is_statistic(column))
+    ]
+    named = [i for i, column in usable if quantity_of(column, units) == role]
+    return named or [
+        i
+        for i, column in usable
+        if vocabulary.role_of_unit(column.unit) == role
+        and (role in _TELLING_UNITS or column.unit in ("mm/mm", "um/m"))
+        and not vocabulary.named_roles(column.name)
+        and "press" not in words(column.name)
+    ]
+
+
+def _is_statistic(column: Column) -> bool:
+    kind = vocabulary.statistic(column.name)
+    return kind is not None and (kind != "mean" or "stress" in vocabulary.named_roles(column.name))
+
+
+def find_column(table: Table, wanted: str) -> int | None:
+    """A column by its heading, its name, the last part of its path, or its number from 1."""
+    for spell in (str, words):
+        for keys in ("heading", "name"):
+            texts = [getattr(column, keys).lstrip("/") for column in table.columns]
+            for spelt in (texts, [text.rpartition("/")[2] for text in texts]):
+                hits = [i for i, t in enumerate(spelt) if spell(t) == spell(wanted.lstrip("/"))]
+                if len(hits) == 1:
+                    return hits[0]
+    in_range = wanted.isdecimal() and 1 <= int(wanted) <= len(table.columns)
+    return int(wanted) - 1 if in_range else None
+
+
+def _mapped(table: Table, mapping: Mapping[str, str]) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for role, wanted in mapping.items():
+        position, flag = find_column(table, wanted), f"{table.label}: --map {role}={wanted}"
+        if position is None:
+            names = ", ".join(f"{i} '{c.heading}'" for i, c in enumerate(table.columns, 1))
+            raise SrplabError(f"{flag}: no single column has that name; they are {names}")
+        if table.columns[position].kind is Kind.TEXT:
+            raise SrplabError(f"{flag}: that column holds text, not numbers")
+        if position in found.values():
+            raise SrplabError(f"{flag}: that column is mapped to another role too")
+        found[role] = position
+    return found
+
+
+def assign(table: Table, sample: Values, options: ReadOptions) -> Roles:
+    """Give each role its column: as mapped, or else by names and units."""
+    roles = Roles(_mapped(table, options.map))
+    # Naming the force or the extension says that stress or strain is to come from it.
+    replaced = {role for role, stand_in in STAND_INS.items() if stand_in in options.map}
+    for role in ROLE_UNITS if table.doubt is None else ():
+        if role in roles.columns or role in replaced:
+            continue
+        found = [
+            i
+            for i in _candidates(table.columns, role, options.unit)
+            if i not in roles.columns.values() and _is_channel(sample[i], role)
+        ]
+        best = max((_rank(table.columns[i], role) for i in found), default=None)
+        tied = [i for i in found if _rank(table.columns[i], role) == best]
+        if tied:
+            _choose(table, role, tied, sample, roles)
+    return roles
+
+
+def _is_channel(values: np.ndarray, role: str) -> bool:
+    """False for a remark in the first row, and for an input that nothing was plugged into."""
+    known = values[np.isfinite(values)]
+    if len(known) < min(2, len(values)):
+        return False
+    return role not in ("time", "cycle") or len(known) < 2 or known.any() or role == "cycle"
+
+
+def _choose(table: Table, role: str, tied: list[int], sample: Values, roles: Roles) -> None:
+    first, headings = table.columns[tied[0]], [table.columns[i].heading for i in tied]
+    alike = all(np.array_equal(sample[tied[0]], sample[i], equal_nan=True) for i in tied[1:])
+    if not alike:
+        pick = first.heading if headings.count(first.heading) == 1 else tied[0] + 1
+        listed = " and ".join(f"'{heading}'" for heading in headings)
+        message = f'columns {listed} each fit the {role}; choose one, as in --map "{role}={pick}"'
+        if role != "temperature":  # several thermocouples on one specimen are the rule
+            roles.ties[role] = message
+            return
+        roles.notes.append(f"{message}; the first is used")
+    elif first.kind is Kind.NUMBER and not vocabulary.named_roles(first.name):
+        roles.notes.append(f"column '{first.heading}' is taken as the {role}, from its unit")
+    roles.columns[role] = tied[0]
+
+
+def passed_over(table: Table, role: str) -> list[str]:
+    """Why columns that a user might expect to give stress or strain do not."""
+    reasons = []
+    for column in table.columns:
+        named = {*vocabulary.named_roles(column.name)} & {role, STAND_INS[role]}
+        text = words(column.name)
+        is_travel = column.crosshead or vocabulary.CROSSHEAD.search(text)
+        if named and vocabulary.SET_POINT.search(text):
+            reasons.append(f"'{column.heading}' is a set point, not a measurement")
+        elif role == "strain" and is_travel and not vocabulary.SET_POINT.search(text):
+            reasons.append(f"'{column.heading}' is crosshead travel, not an extensometer")
+        elif named and column.kind is Kind.TEXT:
+            reasons.append(f"'{column.heading}' holds text, not numbers")
+        elif named and quantity_of(column, {}) is None:
+            reasons.append(f"'{column.heading}' is in {column.unit}, which is no unit of {role}")
+    return reasons
