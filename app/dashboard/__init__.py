@@ -1,1 +1,1 @@
-"""The read-only live page."""
+"""The live page: read-only, and served whole from this package."""

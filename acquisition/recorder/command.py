@@ -1,0 +1,61 @@
+"""Run the user's command for an alarm, out of the recording's way."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from srplab.acquisition.recorder.alarms import Alarm
+from srplab.acquisition.recorder.config import AlarmConfig
+
+MOST_AT_ONCE = 8  # more than there are kinds of alarm; beyond this the command is surely hanging
+
+
+class AlarmCommand:
+    """The alarm is passed in the environment, so no instrument's text can become an argument."""
+
+    def __init__(
+        self,
+        config: AlarmConfig,
+        folder: Path | None,
+        environment: Mapping[str, str],
+        complain: Callable[[str], None],
+    ) -> None:
+        self._config, self._folder, self._complain = config, folder, complain
+        self._environment = {**os.environ, **environment}
+        self._running: list[threading.Thread] = []
+
+    def __call__(self, alarm: Alarm) -> None:
+        self._running = [thread for thread in self._running if thread.is_alive()]
+        if len(self._running) >= MOST_AT_ONCE:
+            self._complain(f"the alarm command is not run for {alarm.kind}: too many still run")
+        elif self._config.command:
+            self._running.append(threading.Thread(target=self._run, args=(alarm,), daemon=True))
+            self._running[-1].start()
+
+    def _run(self, alarm: Alarm) -> None:
+        command, timeout = self._config.command, self._config.command_timeout
+        told = {"SRPLAB_ALARM": alarm.kind, "SRPLAB_MESSAGE": alarm.message.replace("\0", " ")}
+        try:
+            subprocess.run(
+                command,
+                cwd=self._folder,
+                env={**self._environment, **told},
+                stdin=subprocess.DEVNULL,
+                timeout=timeout,
+                check=True,
+            )
+        except subprocess.TimeoutExpired:
+            self._complain(f"the alarm command was stopped after {timeout:g} s")
+        except subprocess.CalledProcessError as error:
+            self._complain(f"the alarm command ended with status {error.returncode}")
+        except (OSError, ValueError) as error:
+            self._complain(f"the alarm command '{command[0]}' cannot be run: {error}")
+
+    def wait(self) -> None:
+        """Let the last alarms go out. Each ends by its time limit."""
+        for thread in self._running:
+            thread.join()

@@ -1,0 +1,76 @@
+"""Each stream's health and latest values, in real units."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from srplab.acquisition.source import Chunk, Stream
+
+RATE_WINDOW_S = 5.0
+
+
+@dataclass(frozen=True)
+class Value:
+    name: str
+    role: str | None
+    unit: str | None
+    value: float
+    """Calibrated. NaN if the last reading was missing."""
+
+
+@dataclass(frozen=True)
+class Health:
+    name: str
+    trouble: str | None
+    samples: int
+    """Since this recorder started."""
+    rate_hz: float
+    silent_s: float
+    lost: int
+    """Samples, frames or rows that its events count."""
+    values: tuple[Value, ...]
+
+
+class Gauge:
+    """Watches one stream. Every `now` is in seconds on the host's monotonic clock."""
+
+    def __init__(self, stream: Stream, now: float) -> None:
+        self.stream, self.samples, self.lost = stream, 0, 0
+        self._heard = now
+        self._valid = [now] * len(stream.channels)
+        self._latest = [math.nan] * len(stream.channels)
+        self._counted, self._rate_hz = (now, 0), math.nan
+
+    def add(self, chunk: Chunk, now: float) -> None:
+        self.samples, self._heard = self.samples + len(chunk), now
+        for index, channel in enumerate(self.stream.channels):
+            raw = chunk.columns[index]
+            values = channel.calibration.apply(raw) if channel.calibration else raw
+            self._latest[index] = float(values[-1])
+            if not np.isnan(values).all():
+                self._valid[index] = now
+
+    def silence(self, now: float, patience_s: float) -> str | None:
+        """What has been lost for longer than `patience_s`: the stream, or a channel with a role."""
+        if now - self._heard > patience_s:
+            return f"no data from {self.stream.name} for over {patience_s:g} s"
+        for channel, valid in zip(self.stream.channels, self._valid, strict=True):
+            if channel.role and now - valid > patience_s:
+                return f"no '{channel.name}' from {self.stream.name} for over {patience_s:g} s"
+        return None
+
+    def health(self, now: float, trouble: str | None) -> Health:
+        since, samples = self._counted
+        if now - since >= RATE_WINDOW_S:
+            self._counted = (now, self.samples)
+            self._rate_hz = (self.samples - samples) / (now - since)
+        values = tuple(
+            Value(channel.name, channel.role, channel.unit, math.nan if trouble else value)
+            for channel, value in zip(self.stream.channels, self._latest, strict=True)
+            if channel.role != "time"
+        )
+        name, silent_s = self.stream.name, now - self._heard
+        return Health(name, trouble, self.samples, self._rate_hz, silent_s, self.lost, values)
