@@ -67,7 +67,7 @@ class ChannelConfig(Config):
     def _consistent(self) -> ChannelConfig:
         if not self.label or self.label == NO_ROLE:
             raise ValueError("give the channel a role or a name")
-        if self.role not in (None, NO_ROLE, *ROLE_UNITS):
+        if self.role is not None and self.role not in (NO_ROLE, *ROLE_UNITS):
             known = [*ROLE_UNITS, NO_ROLE]
             raise ValueError(f"'{self.role}' is no role; {suggest(self.role, known)}")
         if sum(map(bool, (self.gain, self.polynomial, self.table))) > 1:

@@ -157,7 +157,7 @@ class Dataq(PortDriver):
         rows, slipped = sound_rows(self._last_row + samples, width)
         if slipped:
             self._upset = "corrupt", "bytes were lost, which shifts every channel"
-        elif stopped or (not data and self._counter.overdue()):
+        elif stopped or self.link.ended or (not data and self._counter.overdue()):
             rows = known + len(samples) // self._row_bytes
         end = (rows - known) * self._row_bytes
         self._last_row = samples[:end][-self._row_bytes :] or self._last_row

@@ -4,17 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
 from typing import Literal
 
 from srplab.acquisition.drivers.instrument import Baud, Parity
-from srplab.acquisition.drivers.polled import (
-    BadReply,
-    NoValue,
-    OutOfRange,
-    PolledDriver,
-    PyrometerConfig,
-)
+from srplab.acquisition.drivers.polled import BadReply, NoValue, OutOfRange
+from srplab.acquisition.drivers.pyrometer import Pyrometer, PyrometerConfig
 from srplab.core.units import conversion
 
 # From the manuals of the IGA 320, IN 5 plus, IGAR 12-LO and Series 600.
@@ -25,8 +19,6 @@ FAULT_CODES = {
     b"74440": "the head is too cold",
 }
 REFUSED = b"no"
-# Switching between degC and degF changes any reading above freezing by more than this.
-UNIT_LEAP = 30.0
 
 
 class ImpacConfig(PyrometerConfig):
@@ -39,20 +31,13 @@ class ImpacConfig(PyrometerConfig):
     """Only for a model that cannot be asked for it."""
 
 
-@dataclass
-class _Settings:
-    unit: str
-    lowest: float
-    """The start of the measuring range, in that unit."""
-    last: float
-
-
-class Impac(PolledDriver):
+class Impac(Pyrometer):
     config_model = ImpacConfig
     config: ImpacConfig
 
     def _forget(self) -> None:
-        self._settings: dict[int, _Settings] = {}
+        super()._forget()
+        self._settings: dict[int, tuple[str, float]] = {}
 
     def _query(self, index: int, command: str, form: bytes) -> bytes:
         request = f"{self._addresses[index]:02d}{command}\r".encode()
@@ -61,36 +46,30 @@ class Impac(PolledDriver):
             raise BadReply(reply)
         return reply[:-1]
 
-    def _measure(self, index: int) -> float:
+    def _celsius(self, index: int) -> float:
         reply = self._query(index, "ms", rb"[-\d]\d{4}")
         if reply == OVER_RANGE:
             raise OutOfRange("above the measuring range (88880)")
         if reply in FAULT_CODES:
             raise NoValue(f"{FAULT_CODES[reply]} ({reply.decode()})")
-        value, settings = int(reply) / 10, self._settings.get(index)
-        if settings is None or abs(value - settings.last) > UNIT_LEAP:
-            settings = _Settings(self._unit(index), self._lowest(index), value)
-        self._settings[index], settings.last = settings, value
-        if value <= settings.lowest:
+        value, (unit, lowest) = int(reply) / 10, self._settings[index]
+        if value <= lowest:
             raise OutOfRange("at or below the start of the measuring range")
-        scale, offset = conversion(settings.unit, "degC")
+        scale, offset = conversion(unit, "degC")
         return value * scale + offset
 
+    def _learn(self, index: int) -> None:
+        self._settings[index] = self.config.display_unit or self._unit(index), self._lowest(index)
+
     def _unit(self, index: int) -> str:
-        if self.config.display_unit:
-            return self.config.display_unit
         reply = self._query(index, "fh", rb"[01]|no")
         if reply == REFUSED:
             raise self._error('it does not tell its unit; give display_unit = "degC" or "degF"')
         return "degF" if reply == b"1" else "degC"
 
     def _lowest(self, index: int) -> float:
-        try:
-            reply = self._query(index, "mb", rb"[0-9A-Fa-f]{8}|no")
-        except BadReply as problem:
-            if problem.kind != "silence" or not self.config.display_unit:
-                raise
-            reply = REFUSED  # some models keep silent where others refuse
+        """The start of the measuring range, taken to be in the unit of the readings."""
+        reply = self._query(index, "mb", rb"[0-9A-Fa-f]{8}|no")
         if reply == REFUSED:
             return -math.inf
         return int.from_bytes(bytes.fromhex(reply[:4].decode()), signed=True)

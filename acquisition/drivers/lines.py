@@ -69,27 +69,27 @@ class Lines(PortDriver):
     def read(self) -> Reading:
         if self._failure:
             raise self._failure
-        try:
-            data = self.link.gather()
-        except InstrumentError as error:
-            self._failure, data = error, b""
+        data = self.link.gather()
         self._watch_silence(data)
         lines = self._past_opening(self._whole_lines(data))
-        if self._failure and self._pending.strip():
+        if self._ending and self._pending.strip():
             self._faults.append(Fault("corrupt", f"the last line was cut: {shown(self._pending)}"))
         values, times = self._columns.split(self._rows(lines))
-        if self._failure and not (len(values) or self._faults):
-            raise self._failure
         absent = ~(np.abs(values) < textrows.OVERLOAD) | np.isin(values, self.config.fault_values)
         self._blank(values, absent, "fault", "the controller sent a fault code, or no number")
         return self._reading(values, times)
+
+    @property
+    def _ending(self) -> bool:
+        """This read is the last before one that raises."""
+        return self.link.ended or self._failure is not None
 
     def _watch_silence(self, data: bytes) -> None:
         if data:
             self._heard = time.monotonic()
         elif self.config.timeout and time.monotonic() - self._heard > self.config.timeout:
             cause = f"nothing came for {self.config.timeout:g} s; {self._advice()}"
-            self._failure = self._failure or self._error(cause)
+            self._failure = self._error(cause)
 
     def _whole_lines(self, data: bytes) -> list[bytes]:
         *lines, self._pending = (self._pending + data).replace(b"\r", b"\n").split(b"\n")
@@ -108,7 +108,7 @@ class Lines(PortDriver):
         first, *rest = self._opening
         rest = [line for line in rest if line.strip()]
         whole = self._is_whole(first, rest)
-        if whole is None and not self._failure:
+        if whole is None and not self._ending:
             return []
         self._opening = None
         if not whole:
@@ -173,4 +173,4 @@ class Lines(PortDriver):
             self._bad_since = time.monotonic()
         self._bad_run += len(lines) * alone
         if self._bad_run >= GARBLED_LINES and time.monotonic() - self._bad_since > GARBLED_S:
-            self._failure = self._failure or self._error(f"no line can be read: {why}")
+            self._failure = self._error(f"no line can be read: {why}")

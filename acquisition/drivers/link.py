@@ -73,13 +73,21 @@ class Link(ABC):
                 self._failure = self._lost(error)
         raise self._failure
 
-    def gather(self, seconds: float = WAIT_S) -> bytes:
-        """What comes in about `seconds`. Bytes that came before a failure are returned first."""
-        deadline = time.monotonic() + seconds
-        parts = [self.receive()]
+    @property
+    def ended(self) -> bool:
+        """Nothing more will come, so whatever a driver has held back is due."""
+        return self._failure is not None
+
+    def gather(self) -> bytes:
+        """What comes in about WAIT_S. A failure only sets `ended`, and the next call raises it."""
+        if self._failure:
+            raise self._failure
+        parts, deadline = [], time.monotonic() + WAIT_S
         with contextlib.suppress(InstrumentError):
-            while time.monotonic() < deadline and (data := self.receive()):
+            while data := self.receive():
                 parts.append(data)
+                if time.monotonic() > deadline:
+                    break
         return b"".join(parts)
 
     def receive_until(self, complete: Callable[[bytes], object], seconds: float) -> bytes:

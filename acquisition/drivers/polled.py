@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -13,8 +13,7 @@ from pydantic import Field
 from srplab.acquisition.drivers.base import Fault, Reading
 from srplab.acquisition.drivers.calibration import ChannelConfig
 from srplab.acquisition.drivers.diagnosis import shown
-from srplab.acquisition.drivers.instrument import PortConfig, PortDriver, Timeout, refuse_repeats
-from srplab.acquisition.source import Channel
+from srplab.acquisition.drivers.instrument import PortConfig, PortDriver, Timeout
 from srplab.core.config import Hertz
 from srplab.core.samples import Floats
 
@@ -61,16 +60,6 @@ class PolledConfig(PortConfig):
         if allowed and any(a is not None and a not in allowed for a in found):
             raise ValueError(f"an address runs from {allowed[0]} to {allowed[-1]}")
         return found
-
-
-class PyrometerConfig(PolledConfig):
-    """One temperature for each address, which the driver gives in degC."""
-
-    ADDRESSES: ClassVar[range]
-
-    def channels(self) -> tuple[Channel, ...]:
-        refuse_repeats([str(a) for a in self.addresses(self.ADDRESSES)], "address")
-        return tuple(channel.channel("degC") for channel in self.channel)
 
 
 class PolledDriver(PortDriver):

@@ -38,6 +38,8 @@ def load(point: EntryPoint, base: Any) -> Any:
     what = f"'{point.name}' ({point.value})"
     try:
         found = point.load()
+    except SrplabError:
+        raise
     except Exception as error:  # another package's import can fail in any way
         raise SrplabError(f"{what} cannot be loaded: {error}; reinstall its package") from error
     if not (isinstance(found, type) and issubclass(found, base)):

@@ -1,0 +1,28 @@
+"""Raytek pyrometers that measure from -40 to 3000 °C, one at each configured address."""
+
+from __future__ import annotations
+
+import re
+
+from srplab.acquisition.drivers.raytek import RaytekConfig
+from srplab.sim.emulators.base import PolledEmulator
+
+LOWEST_DEGC, HIGHEST_DEGC = -40, 3000
+
+
+class RaytekEmulator(PolledEmulator):
+    config: RaytekConfig
+
+    def answer(self, request: bytes) -> bytes:
+        match, addresses = re.fullmatch(rb"\n?(\d{3}|)(.*)\r", request), self.config.addresses()
+        if match is None or (address := int(match[1]) if match[1] else None) not in addresses:
+            return b""
+        reply = {b"?U": b"!UC", b"?E": b"!E0.950"}.get(match[2], b"*Unknown Command")
+        if match[2] == b"?T":
+            celsius = self.present(addresses.index(address))
+            reply = b"!T%06.1f" % celsius if celsius <= HIGHEST_DEGC else b"!TEHHH"
+            reply = b"!TEUUU" if celsius < LOWEST_DEGC else reply
+        return match[1] + reply + b"\r\n"
+
+    def corrupted(self, data: bytes) -> bytes:
+        return data[:-3] + b"\xff" + data[-2:]
