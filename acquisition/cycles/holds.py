@@ -1,0 +1,174 @@
+"""Find both ends of each strain hold and stress dwell in a loop, and the creep between them.
+
+Strain against time is cut into straight pieces. A hold begins where the strain slows down
+abruptly, and lasts while the strain or the stress stands still. A sine's crest slows gradually,
+and flow at a steady stress on a ramp does not slow at all, so neither is a hold.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srplab.acquisition.cycles.layout import STRAIN_HOLD, STRESS_DWELL
+from srplab.acquisition.cycles.lines import corner_time, find_corners, line_from, meeting
+from srplab.core.compiled import inner
+from srplab.core.samples import Floats
+
+STRAIGHT = 1e-3  # of the strain range, plus five times the noise: what a straight piece may miss
+WANDER = 0.015  # of a channel's range: how well a controller keeps it still
+RAMP_SPAN = 0.02  # of the strain range: the stretch over which a neighbouring rate is taken
+# In a hold's time the ramp would have gone this many times as far as the strain moved. A sine's
+# crest reaches 10 at most.
+STILLNESS = 15.0
+# A dwell's strain rate over that of the ramp before it: plainly a dwell; one if the ramp was not
+# already slowing; one if, besides, the creep is steady.
+PLAIN, ABRUPT, SLIGHT = 0.1, 0.6, 0.92
+LEAST_DELAY = 0.008  # of the strain range: how far a dwell must fall behind the ramp
+AT_REST = 0.03  # of the stress range: a pause this near zero stress belongs to neither half
+
+
+@inner
+def _tolerance(scale: Any) -> float:
+    return STRAIGHT * scale.strain_range + 5 * scale.strain_noise
+
+
+@inner
+def _rate_beside(t: Floats, e: Floats, i: int, stop: int, span: float) -> float:
+    """The strain rate over `span` of strain, from point i towards `stop`; infinite if cut short."""
+    step = 1 if stop > i else -1
+    for j in range(i + step, stop + step, step):
+        if abs(e[j] - e[i]) >= span:
+            return abs((e[j] - e[i]) / (t[j] - t[i]))
+    return math.inf
+
+
+@inner
+def _resolved(t: Floats, first: int, last: int, scale: Any) -> bool:
+    """Two samples that straddle a peak are no hold, unless the logger waited between them."""
+    beside = max(t[first] - t[max(first - 1, scale.low)], t[min(last + 1, scale.high)] - t[last])
+    return last - first > 1 or t[last] - t[first] > 3 * beside
+
+
+@inner
+def _strain_hold_end(t: Floats, e: Floats, corners: NDArray[np.int64], scale: Any) -> int:
+    """The corner at which a strain hold from the first corner ends, or 0 if there is none."""
+    first, tolerance = corners[0], _tolerance(scale)
+    band = WANDER * scale.strain_range + tolerance
+    if abs(e[corners[1]] - e[first]) > band:
+        return 0
+    span = RAMP_SPAN * scale.strain_range + 2 * tolerance
+    before = _rate_beside(t, e, first, scale.low, span)
+    end, extent, lowest, highest = 0, 0.0, e[first], e[first]
+    for k in range(1, len(corners)):
+        start, stop = corners[k - 1], corners[k]
+        lowest, highest = min(lowest, e[stop]), max(highest, e[stop])
+        if highest - lowest > band:
+            break
+        if abs(e[stop] - e[start]) < before * (t[stop] - t[start]) / 4:
+            end, extent = k, highest - lowest
+        elif k == 1:
+            return 0
+    if not end:
+        return 0
+    last = corners[end]
+    rate = min(before, _rate_beside(t, e, last, scale.high, span))
+    still = rate * (t[last] - t[first]) > STILLNESS * max(extent, tolerance)
+    return end if still and rate < math.inf and _resolved(t, first, last, scale) else 0
+
+
+@inner
+def _mean(y: Floats, first: int, last: int) -> float:
+    total = 0.0
+    for i in range(first, last + 1):
+        total += y[i]
+    return total / (last - first + 1)
+
+
+@inner
+def _dwell_end(t: Floats, s: Floats, e: Floats, corners: NDArray[np.int64], scale: Any) -> int:
+    """The corner at which a stress dwell from the first corner ends, or 0 if there is none."""
+    first, tolerance = corners[0], _tolerance(scale)
+    band = WANDER * scale.stress_range + 4 * scale.stress_noise
+    level, side = s[(first + corners[1] + 1) // 2], math.copysign(1.0, s[corners[1]])
+    if abs(s[corners[1]] - level) > 2 * band:
+        return 0
+    before = _rate_beside(t, e, first, scale.low, RAMP_SPAN * scale.strain_range + 2 * tolerance)
+    end, travel, first_rate, rate = 0, 0.0, 0.0, 0.0
+    for k in range(1, len(corners)):
+        start, stop = corners[k - 1], corners[k]
+        gain, third = side * (e[stop] - e[start]), (stop - start) // 3
+        early, late = _mean(s, start + min(third, 1), start + third), _mean(s, stop - third, stop)
+        level = late if k == 1 else level
+        if max(abs(early - level), abs(late - level)) > band or gain < -2 * tolerance:
+            break
+        if abs(gain) < SLIGHT * before * (t[stop] - t[start]):
+            end, travel, rate = k, travel + abs(gain), abs(gain) / (t[stop] - t[start])
+            first_rate = rate if k == 1 else first_rate
+        elif k == 1 or abs(gain) > 2 * tolerance:
+            break
+    last = corners[end]
+    if not end or not _resolved(t, first, last, scale):
+        return 0
+    if before == math.inf:  # the data begins in the dwell
+        before = _rate_beside(t, e, last, scale.high, RAMP_SPAN * scale.strain_range + tolerance)
+    ramp_travel = before * (t[last] - t[first])
+    if before < math.inf and max(travel, 2 * tolerance) < PLAIN * ramp_travel:
+        return end
+    earlier = _rate_beside(t, e, first, scale.low, 6 * RAMP_SPAN * scale.strain_range)
+    sudden = before > 0.9 * earlier or earlier == math.inf
+    delayed = LEAST_DELAY * scale.strain_range + tolerance < ramp_travel - travel < math.inf
+    distinct = first_rate < ABRUPT * before or rate > ABRUPT * first_rate
+    flat = abs(_mean(s, first + 1, (first + last + 1) // 2) - _mean(s, (first + last) // 2, last))
+    steady = flat < band / 6 and last - first > 2
+    return end if sudden and delayed and distinct and steady else 0
+
+
+@inner
+def find_holds(
+    t: Floats, s: Floats, e: Floats, scale: Any, corners: NDArray[np.int64], holds: Any
+) -> int:
+    """Fill in the first and last point of each hold, and return their number."""
+    total = find_corners(t, e, scale.first, scale.last, _tolerance(scale), corners)
+    count = k = 0
+    while k < total - 1 and count < len(holds):
+        ahead = corners[k:total]
+        end = max(_strain_hold_end(t, e, ahead, scale), _dwell_end(t, s, e, ahead, scale))
+        if end:
+            holds[count].first, holds[count].last = ahead[0], ahead[end]
+            count += 1
+        k += max(end, 1)
+    return count
+
+
+@inner
+def weigh_hold(
+    signals: tuple[Floats, Floats, Floats, Floats], modulus: float, scale: Any, hold: Any
+) -> None:
+    """Fill in a hold's values. `signals` are time, stress, strain and inelastic strain."""
+    t, s, e, x = signals
+    first, last = hold.first, hold.last
+    noise = math.hypot(scale.strain_noise, scale.stress_noise / modulus)
+    start = corner_time(t, e, first, scale.low, last, scale.strain_noise)
+    end = corner_time(t, e, last, first, scale.high, scale.strain_noise)
+    inside_first, inside_last = first + (t[first] < start), last - (t[last] > end)
+    side = 1.0 if s[inside_first] > scale.level else -1.0
+    ends = (scale.low, first - (t[first] > start), inside_first, inside_last)
+    before, _ = meeting(t, x, ends, start, noise, side)
+    after, _, _ = line_from(t, x, inside_last, inside_first, end, noise)
+    crept = side * (e[inside_last] - e[inside_first])
+    relaxed = side * (s[inside_first] - s[inside_last]) / modulus
+    if crept > relaxed + noise:
+        stress = _mean(s, inside_first, inside_last)
+        hold.kind, hold.start_stress_mpa, hold.end_stress_mpa = STRESS_DWELL, stress, stress
+        hold.start_strain, hold.end_strain = before + stress / modulus, after + stress / modulus
+    else:
+        strain = _mean(e, inside_first, inside_last)
+        hold.kind, hold.start_strain, hold.end_strain = STRAIN_HOLD, strain, strain
+        hold.start_stress_mpa = modulus * (strain - before)
+        hold.end_stress_mpa = modulus * (strain - after)
+    hold.start_time_s, hold.duration_s = start, end - start
+    hold.creep_strain = side * (after - before)
+    resting = abs(s[inside_first] - scale.level) < AT_REST * scale.stress_range
+    hold.side = 0 if resting else int(side)

@@ -1,0 +1,100 @@
+"""The elastic modulus, from the straight part of an unloading line.
+
+Creep steepens the top of the line and reverse yield flattens its foot, so points are dropped
+from whichever end bends it more, until what is left is as straight as the noise allows.
+"""
+
+import math
+from typing import Any
+
+from srplab.core.compiled import inner
+from srplab.core.samples import Floats
+
+SHORT_DROP = 0.15  # of the stress range: a line this short is followed beyond zero stress
+YIELDED = 0.6  # of the steepest secant so far: flow has plainly begun
+LEAST_KEPT = 0.35  # of the line: the shortest part that is still worth a fit
+STRAIGHT = 1.15  # times the noise
+UNCHECKED_ERROR = 0.05  # the relative error of a slope through two points, which no third checks
+SUMS = 5
+
+
+@inner
+def _line_end(s: Floats, e: Floats, start: int, stop: int, side: float, scale: Any) -> int:
+    """The last point that may still be elastic; `start` if the line is cut short."""
+    reach = side * (s[start] - scale.level)
+    if reach < SHORT_DROP * scale.stress_range:
+        reach = 0.25 * scale.stress_range
+    steepest, drop = 0.0, 0.0
+    for i in range(start + 1, stop + 1):
+        drop = side * (s[start] - s[i])
+        if drop > reach and (i > start + 3 or drop > 0.6 * scale.stress_range):
+            return max(i - 1, start + 1)
+        if drop > SHORT_DROP * scale.stress_range and i > start + 1:
+            secant = drop / abs(e[start] - e[i])
+            if secant < YIELDED * steepest:
+                return i - 1
+            steepest = max(steepest, secant) if secant < math.inf else steepest
+    return stop if drop > LEAST_KEPT * reach else start
+
+
+@inner
+def _scatter(sums: Floats, first: int, last: int) -> float:
+    """The variance of strain about the line through these points, counted from the top."""
+    n = last - first + 1
+    s, e = sums[0, last + 1] - sums[0, first], sums[1, last + 1] - sums[1, first]
+    ss = sums[2, last + 1] - sums[2, first] - s * s / n
+    se = sums[3, last + 1] - sums[3, first] - s * e / n
+    ee = sums[4, last + 1] - sums[4, first] - e * e / n
+    return max(ee - se * se / ss, 0.0) / (n - 2) if n > 2 and ss > 0 else 0.0
+
+
+@inner
+def _straight_part(s: Floats, e: Floats, noise: float, sums: Floats) -> tuple[int, int]:
+    for row in range(SUMS):
+        sums[row, 0] = 0.0
+    for i in range(len(s)):
+        ds, de = s[i] - s[0], e[i] - e[0]
+        sums[0, i + 1], sums[1, i + 1] = sums[0, i] + ds, sums[1, i] + de
+        sums[2, i + 1], sums[3, i + 1] = sums[2, i] + ds * ds, sums[3, i] + ds * de
+        sums[4, i + 1] = sums[4, i] + de * de
+    first, last = 0, len(s) - 1
+    least = LEAST_KEPT * abs(s[last] - s[0])
+    while _scatter(sums, first, last) > (STRAIGHT * noise) ** 2 * (1 + 3 / (last - first)):
+        cut = max((last - first) // 10, 1)
+        top, foot = _scatter(sums, first + cut, last), _scatter(sums, first, last - cut)
+        if top < foot and abs(s[last] - s[first + cut]) > least:
+            first += cut
+        elif top >= foot and abs(s[last - cut] - s[first]) > least:
+            last -= cut
+        else:
+            break
+    # A bend that has only just begun is still hidden in the noise.
+    spare = (last - first) // 8
+    return first + (spare if first else 0), last - (spare if last < len(s) - 1 else 0)
+
+
+@inner
+def unloading_line(
+    s: Floats, e: Floats, start: int, stop: int, side: float, scale: Any, sums: Floats
+) -> tuple[float, float, int, int]:
+    """The modulus after the reversal at `start`, its relative error, and the points fitted."""
+    if start + 3 < stop and abs(e[start + 1] - e[start]) < 0.9 * abs(e[start + 2] - e[start + 1]):
+        start += 1  # the corner fell between two samples
+    end = _line_end(s, e, start, stop, side, scale)
+    secant = (s[end] - s[start]) / (e[end] - e[start])
+    if not 0 < secant < math.inf:
+        return math.nan, math.nan, start, start
+    noise = math.hypot(scale.strain_noise, scale.stress_noise / secant)
+    first, last = _straight_part(s[start : end + 1], e[start : end + 1], noise, sums)
+    noise = max(noise, math.sqrt(_scatter(sums, first, last)))
+    first, last = start + first, start + last
+    # Weighing by position keeps the noise of neither channel from flattening the slope.
+    stress = strain = weights = 0.0
+    for i in range(first, last + 1):
+        weight = i - (first + last) / 2
+        stress, strain = stress + weight * (s[i] - s[first]), strain + weight * (e[i] - e[first])
+        weights += weight * weight
+    error = noise * math.sqrt(weights) / abs(strain)
+    if last - first < 2:
+        error = max(error, UNCHECKED_ERROR)
+    return (stress / strain if stress * strain > 0 else math.nan), error, first, last

@@ -1,0 +1,185 @@
+"""Find the spikes, slips and gaps in a run of points, and follow its noise."""
+
+from typing import Any
+
+from srplab.acquisition.cycles import layout
+from srplab.acquisition.cycles.layout import BREAK, DROPOUT, GAP, SKIP, SLIP, SPIKE
+from srplab.core.compiled import entry, inner
+from srplab.core.samples import Floats
+
+STATE = layout.record(
+    "stress_noise strain_noise step_s low_stress high_stress low_strain high_strain",
+    "readings unbroken seen",
+)
+
+WIDEST_SPIKE = 3  # samples; anything wider may be a real event
+REACH = WIDEST_SPIKE + 2  # how many points a verdict may look ahead or behind
+NOTABLE = 0.02  # of a channel's span so far: a smaller jump cannot harm a result
+NOISE_WIDTHS = 8.0  # standard deviations that noise alone never jumps by
+NOISE_MEMORY = 64  # readings
+BEND_PER_NOISE = 1.95  # the mean size of white noise's second difference
+BRIDGED_SAMPLES = 3  # missing values that a straight line may stand in for anywhere
+BRIDGED_WHEN_STILL = 100  # and where the signals stood still meanwhile
+LONG_STEP = 3.5  # times the steps around it; loggers that slow down in a hold do so gradually
+HUGE_STEP = 50.0  # a gap even if the signals take up where they left off
+
+
+@inner
+def _largest_step(y: Floats, i: int, end: int) -> float:
+    """The largest step near the one that leads to point i."""
+    largest = 0.0
+    for j in range(max(i - 3, 1), min(i + 4, end)):
+        if j != i:
+            largest = max(largest, abs(y[j] - y[j - 1]))
+    return largest
+
+
+@inner
+def _interruption(points: Floats, i: int, end: int, state: Any) -> int:
+    """The flag for an odd step in the time, the counter or the sample number."""
+    t, s, e = points[layout.TIME], points[layout.STRESS], points[layout.STRAIN]
+    counted = points[layout.COUNTER, i] - points[layout.COUNTER, i - 1]
+    if counted > 1.5 or counted < -0.5:
+        return SKIP
+    step, usual = t[i] - t[i - 1], max(state.step_s, _largest_step(t, i, end))
+    if step < -2 * usual:
+        return GAP
+    t[i] = max(t[i], t[i - 1])
+    stress_moved = abs(s[i] - s[i - 1]) - NOTABLE * (state.high_stress - state.low_stress)
+    strain_moved = abs(e[i] - e[i - 1]) - NOTABLE * (state.high_strain - state.low_strain)
+    missing = points[layout.SAMPLE, i] - points[layout.SAMPLE, i - 1] - 1
+    if missing > 0:
+        still = max(stress_moved, strain_moved) <= 0
+        return DROPOUT if missing <= (BRIDGED_WHEN_STILL if still else BRIDGED_SAMPLES) else GAP
+    if step <= LONG_STEP * usual or state.step_s == 0:
+        return 0
+    onward = s[i] * (e[min(i + 3, end - 1)] - e[i])
+    crept = s[i] * (e[i] - e[i - 1]) >= 0 and stress_moved <= 0
+    relaxed = s[i] * (s[i] - s[i - 1]) <= 0 and strain_moved <= 0
+    if onward <= 0 and s[i] * (e[i] - e[max(i - 4, 0)]) >= -abs(onward) / 4 and (crept or relaxed):
+        return 0  # a hold at a peak, logged at its two ends only
+    leapt = stress_moved > 2 * _largest_step(s, i, end) or strain_moved > 2 * _largest_step(
+        e, i, end
+    )
+    if leapt or step > HUGE_STEP * usual:
+        return GAP
+    return DROPOUT if usual < 1.5 * state.step_s else 0
+
+
+@inner
+def _beyond(value: float, one: float, other: float) -> float:
+    """How far `value` lies outside the interval between two others, with its sign."""
+    return value - min(max(value, min(one, other)), max(one, other))
+
+
+@inner
+def _mend_spike(y: Floats, partner: Floats, i: int, end: int, floor: float, span: float) -> bool:
+    """Draw a line through a spike that starts at point i. `span` is the other channel's."""
+    for after in range(i + 1, min(i + WIDEST_SPIKE + 1, end - 1)):
+        needed = floor + 1.5 * max(abs(y[i - 1] - y[i - 2]), abs(y[after + 1] - y[after]))
+        side = 1.0 if y[i] > y[i - 1] else -1.0
+        stands_out, followed = True, False
+        for j in range(i, after):
+            stands_out &= side * _beyond(y[j], y[i - 1], y[after]) > needed
+            followed |= side * _beyond(partner[j], partner[i - 1], partner[after]) > 0.1 * span
+        # Both channels out together, for more than one sample, is a quick but real movement.
+        if stands_out and not (followed and after > i + 1):
+            for j in range(i, after):
+                y[j] = y[i - 1] + (y[after] - y[i - 1]) * (j - i + 1) / (after - i + 1)
+            return True
+    return False
+
+
+@inner
+def _slipped(t: Floats, e: Floats, i: int, floor: float) -> bool:
+    """Whether the strain jumps at point i, and then carries on as before."""
+    step, before, after = e[i] - e[i - 1], e[i - 1] - e[i - 2], e[i + 1] - e[i]
+    needed = floor + max(abs(before), abs(after))
+    if (
+        abs(_beyond(step, before, after)) <= needed
+        or min(t[i - 1] - t[i - 2], t[i + 1] - t[i]) <= 0
+    ):
+        return False
+    before *= (t[i] - t[i - 1]) / (t[i - 1] - t[i - 2])
+    after *= (t[i] - t[i - 1]) / (t[i + 1] - t[i])
+    return abs(_beyond(step, before, after)) > floor + max(abs(before), abs(after))
+
+
+@inner
+def _outlier(points: Floats, i: int, end: int, state: Any) -> int:
+    """The flag for a sharp bend at point i. A spike is mended."""
+    s, e = points[layout.STRESS], points[layout.STRAIN]
+    for j in range(i + 1, min(i + REACH, end)):
+        skipped = abs(points[layout.COUNTER, j] - points[layout.COUNTER, i]) > 1.5
+        if skipped or int(points[layout.FLAGS, j]) & BREAK:
+            end = j
+            break
+    stress_span, strain_span = (
+        state.high_stress - state.low_stress,
+        state.high_strain - state.low_strain,
+    )
+    stress_floor = max(NOISE_WIDTHS * state.stress_noise, NOTABLE * stress_span)
+    strain_floor = max(NOISE_WIDTHS * state.strain_noise, NOTABLE * strain_span)
+    spiked = _mend_spike(s, e, i, end, stress_floor, strain_span)
+    if _mend_spike(e, s, i, end, strain_floor, stress_span) or spiked:
+        return SPIKE
+    return SLIP if i + 1 < end and _slipped(points[layout.TIME], e, i, strain_floor) else 0
+
+
+@inner
+def _hear_noise(stress_bend: float, strain_bend: float, state: Any) -> None:
+    state.readings = min(state.readings + 1, NOISE_MEMORY)
+    stress, strain = (
+        abs(stress_bend) * (1 / BEND_PER_NOISE),
+        abs(strain_bend) * (1 / BEND_PER_NOISE),
+    )
+    share = 1 / NOISE_MEMORY
+    if state.readings < NOISE_MEMORY:
+        share = 1 / state.readings
+    if state.readings > 8:  # from here on a corner or a yield point is not taken for noise
+        stress, strain = min(stress, 4 * state.stress_noise), min(strain, 4 * state.strain_noise)
+    state.stress_noise += share * (stress - state.stress_noise)
+    state.strain_noise += share * (strain - state.strain_noise)
+
+
+@entry
+def screen(points: Floats, start: int, stop: int, end: int, states: Any) -> None:
+    """Flag the points from `start` up to `stop`. Those up to `end` may be looked at."""
+    state, flags = states[0], points[layout.FLAGS]
+    t, s, e = points[layout.TIME], points[layout.STRESS], points[layout.STRAIN]
+    counter, sample = points[layout.COUNTER], points[layout.SAMPLE]
+    for i in range(start, stop):
+        flag = int(flags[i])
+        if state.seen == 0:
+            state.low_stress = state.high_stress = s[i]
+            state.low_strain = state.high_strain = e[i]
+        elif not flag & BREAK:
+            step = t[i] - t[i - 1]
+            odd = step > LONG_STEP * state.step_s or step < 0 or sample[i] - sample[i - 1] > 1
+            if odd or abs(counter[i] - counter[i - 1] - 0.5) > 1:
+                flag |= _interruption(points, i, end, state)
+            if step > 0 and not flag & BREAK:
+                state.step_s = step
+        state.unbroken = 0 if flag & BREAK else state.unbroken + 1
+        state.seen += 1
+        if state.unbroken > 2:
+            stress_step, strain_step = s[i - 1] - s[i - 2], e[i - 1] - e[i - 2]
+            stress_bend, strain_bend = s[i] - s[i - 1] - stress_step, e[i] - e[i - 1] - strain_step
+            sharp_stress = abs(stress_bend) > NOTABLE * (state.high_stress - state.low_stress)
+            sharp_strain = abs(strain_bend) > NOTABLE * (state.high_strain - state.low_strain)
+            found = 0
+            if (sharp_stress or sharp_strain) and state.seen > 8:
+                found = _outlier(points, i, end, state)
+            flag |= found
+            # A real reversal bends both signals the same way; noise does so half of the time.
+            if stress_bend * strain_bend < 0 and not found:
+                _hear_noise(stress_bend, strain_bend, state)
+        state.low_stress, state.high_stress = (
+            min(state.low_stress, s[i]),
+            max(state.high_stress, s[i]),
+        )
+        state.low_strain, state.high_strain = (
+            min(state.low_strain, e[i]),
+            max(state.high_strain, e[i]),
+        )
+        flags[i], points[layout.STRESS_NOISE, i] = flag, state.stress_noise

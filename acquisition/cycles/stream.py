@@ -1,0 +1,131 @@
+"""From samples to rows of the cycle table, block by block and in flat memory.
+
+Every step looks a fixed way ahead and behind, so where the blocks were cut never shows.
+"""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srplab.acquisition.convert import Converter
+from srplab.acquisition.cycles import layout, numbering, reversals, screening, thinning
+from srplab.acquisition.cycles.gauge import Gauge, blank, derive, lay_out
+from srplab.acquisition.cycles.thermal import Thermal
+from srplab.acquisition.source import Header, Item
+from srplab.core.samples import Block
+
+Rows: TypeAlias = NDArray[np.void]
+
+PIECE = 1 << 14  # samples taken in at once: small enough to stay in the processor's cache
+CAPACITY = thinning.ROOM + 2 * PIECE
+WINDOWS_AT_ONCE = 1024
+
+
+class CycleStream:
+    """Feed it a source's items in order, and it returns the cycles as they become complete."""
+
+    def __init__(self, header: Header, label: str = "the data") -> None:
+        self.converter = Converter(header, label)
+        self.thermal = Thermal(header.specimen)
+        self.missing_samples = 0
+        self._specimen = header.specimen
+        self._gauge = Gauge(CAPACITY, "time" in self.converter.roles)
+        self._points = np.full((layout.POINT_ROWS, CAPACITY), np.nan)
+        self._windows = np.zeros(WINDOWS_AT_ONCE, layout.WINDOW)
+        self._screening = np.zeros(1, screening.STATE)
+        self._tracing = np.zeros(1, reversals.STATE)
+        self._numbering = np.zeros(1, numbering.STATE)
+        self._samples = self._filled = self._screened = 0
+        self._broken = False
+
+    def feed(self, item: Item) -> Rows:
+        return self._rows_of(self.converter.feed(item), final=False)
+
+    def finish(self) -> Rows:
+        return self._rows_of(self.converter.finish(), final=True)
+
+    def _rows_of(self, blocks: list[Block], final: bool) -> Rows:
+        found: list[Any] = []
+        for block in map(self.thermal.follow, blocks):
+            self._broken |= block.after_gap
+            for start in range(0, len(block), PIECE):
+                self._add(block[start : start + PIECE])
+                found += self._advance(final=False)
+        if final:
+            found += self._advance(final=True)
+        return derive(np.concatenate(found) if found else blank(0))
+
+    def _add(self, block: Block) -> None:
+        start = self._filled
+        self._filled += lay_out(block, self._samples, self._specimen, self._points[:, start:])
+        self._samples += len(block)
+        self.missing_samples += len(block) - (self._filled - start)
+        if self._broken and self._filled > start:
+            self._points[layout.FLAGS, start], self._broken = layout.GAP, False
+
+    def _advance(self, final: bool) -> list[Any]:
+        stop = self._filled if final else self._filled - screening.REACH
+        if stop > self._screened:
+            screening.screen(self._points, self._screened, stop, self._filled, self._screening)
+            self._screened = stop
+        found, state = [], self._tracing[0]
+        while True:
+            count = reversals.trace(
+                self._points, self._screened, final, thinning.ROOM, self._tracing, self._windows
+            )
+            if count:
+                found.append(self._numbered(self._windows[:count]))
+            if state["scan"] - state["low"] > thinning.ROOM:
+                self._thin()
+            elif state["scan"] >= self._screened:
+                break
+        if self._filled + PIECE > CAPACITY or state["low"] > PIECE:
+            self._keep(slice(max(state["low"] - screening.REACH, 0), self._filled))
+        return found
+
+    def _numbered(self, windows: Any) -> Any:
+        """The whole loops in these windows, and an empty row for each that a short gap cut up."""
+        loops, halves, _ = self._gauge.measure(self._points, windows)
+        spoilt = np.zeros(len(windows))
+        numbering.number(loops, windows, self._numbering, spoilt)
+        table = np.hstack(
+            [part.view(np.float64).reshape(len(loops), -1) for part in (loops, halves)]
+        )
+        whole = np.isfinite(loops["max_stress_mpa"])
+        table = table[whole]
+        for at in np.flatnonzero(spoilt[whole])[::-1]:
+            empty = blank(int(spoilt[whole][at]))
+            rows = empty.view(layout.ROW)[:, 0]
+            rows["cycle"] = loops["cycle"][whole][at] - np.arange(len(rows), 0, -1)
+            rows["marks"] = layout.GAP
+            table = np.insert(table, [at], empty, axis=0)
+        return table
+
+    def _thin(self) -> None:
+        state, points = self._tracing[0], self._points
+        low, scan = state["low"], state["scan"]
+        keep = np.ones(self._filled, bool)
+        keep[low:scan] = thinning.worth_keeping(*points[: layout.STRAIN + 1, low:scan])
+        keep[:-1] |= points[layout.FLAGS, : self._filled - 1] != 0
+        if keep[low:scan].mean() > 0.9:  # so many flags that one in a few tells as much
+            keep[low:scan] = thinning.worth_keeping(*points[: layout.STRAIN + 1, low:scan])
+        keep[[min(state[name], self._filled - 1) for name in reversals.PLACES]] = True
+        self._keep(np.flatnonzero(keep))
+
+    def _keep(self, chosen: slice | NDArray[np.intp]) -> None:
+        """Move the chosen points to the front, and every position with them."""
+
+        def moved(place: int) -> int:
+            if isinstance(chosen, slice):
+                return int(place - chosen.start)
+            return int(np.searchsorted(chosen, place))
+
+        for row in self._points:
+            kept = row[chosen]
+            row[: len(kept)] = kept
+        for name in reversals.PLACES:
+            self._tracing[name] = moved(self._tracing[name][0])
+        self._filled, self._screened = moved(self._filled), moved(self._screened)
