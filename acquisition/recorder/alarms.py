@@ -39,7 +39,8 @@ class Board:
             alarm = self.active[kind, stream] = Alarm(kind, message, time_s, stream)
             self._announce(alarm)
             return [Event("alarm", f"{kind}: {message}", time_s, stream)]
-        if not message and self.active.pop((kind, stream), None):
+        if not message and (kind, stream) in self.active:
+            del self.active[kind, stream]
             return [Event("alarm-over", f"{kind}: back to normal", time_s, stream)]
         return []
 

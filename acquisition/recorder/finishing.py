@@ -65,9 +65,10 @@ def finish(record: Path, schedule: ScheduleConfig | None = None) -> Outcome:
     """Build the record, read it back, put it in place, and only then remove the journal."""
     sweep(record)
     journal = Journal(record)
+    warnings: list[str] = []
     try:
         if identity_at(record) == journal.opening.identity:  # cut off just before tidying up
-            tally, warnings = _tally(Record(record)), []
+            tally = _tally(Record(record))
         else:
             tally, warnings = _build(journal, schedule)
     except (OSError, RuntimeError) as error:  # h5py raises both on a full disk

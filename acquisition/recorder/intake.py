@@ -87,8 +87,9 @@ class Playback(Intake):
         self._thread = threading.Thread(target=self._play, daemon=True)
         self._error: Exception | None = None
         self._time, self._clock = 0.0, None
-        with contextlib.suppress(SrplabError):
-            self._clock = tap(source.header, "time", source.header.main and source.header.main.name)
+        if main := source.header.main:
+            with contextlib.suppress(SrplabError):
+                self._clock = tap(source.header, "time", main.name)
 
     def open(self, header: Header | None = None, state: State | None = None) -> Header:
         self._thread.start()

@@ -1,0 +1,137 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from srplab.acquisition.drivers import Fault, Reading
+from srplab.acquisition.recorder.feed import Feed
+from srplab.acquisition.recorder.listener import Heard, Lost, Opened
+from srplab.acquisition.recorder.pooling import Pooler
+from srplab.acquisition.recorder.timebase import Stamper, TimeBase
+from srplab.acquisition.source import Channel, Chunk, Event
+
+CHANNELS = (Channel("force", "kN", "force"),)
+
+
+class Instrument:
+    """A feed that is told by hand what arrived, and when."""
+
+    def __init__(self, base=None, *, leads=True, rate_hz=None):
+        alone = base is None
+        stamper = Stamper(base or TimeBase(), leads=leads, alone=alone, paced=True, rate_hz=rate_hz)
+        self.feed, self.items = Feed("a", stamper, CHANNELS), []
+
+    def tell(self, report):
+        self.items += self.feed.add(report, 0.0)
+
+    def hear(self, received, times=None, rows=1, faults=()):
+        times = None if times is None else np.asarray(times, float)
+        values = np.zeros((rows if times is None else len(times), 1))
+        self.tell(Heard(Reading(values, received, times, faults), None))
+
+    @property
+    def times(self):
+        return np.concatenate([item.columns[0] for item in self.items if isinstance(item, Chunk)])
+
+    def events(self, kind):
+        return [item for item in self.items if isinstance(item, Event) and item.kind == kind]
+
+
+@pytest.mark.parametrize("origin", [0.0, -5.0, 1.7e9])
+def test_a_controllers_times_are_kept_exactly_even_in_a_burst(origin):
+    times = origin + np.cumsum(np.tile([0.01, 0.01, 0.0, 30.0, 600.0], 40))
+    controller = Instrument()
+    for number, part in enumerate(np.array_split(times, 9)):
+        controller.hear(3.0 + number / 1000, part)
+    np.testing.assert_array_equal(controller.times, times)
+    assert all(isinstance(item, Chunk) for item in controller.items)
+
+
+@pytest.mark.parametrize("cut", [3, 5, 6, 10])
+def test_a_clock_that_restarts_is_a_break_and_time_runs_on(cut):
+    times, controller = np.r_[100:105, 0:5].astype(float), Instrument()
+    for part in filter(len, (times[:cut], times[cut:])):
+        controller.hear(1.0, part)
+    assert [event.breaks for event in controller.events("restart")] == [True]
+    steps = np.diff(controller.times)
+    assert steps[4] > 0
+    np.testing.assert_allclose(np.delete(steps, 4), 1.0)
+
+
+@pytest.mark.parametrize("wild", [np.nan, 0.3, 9913.0])
+def test_one_wild_time_is_mended_and_counted(wild):
+    controller = Instrument()
+    controller.hear(1.0, [10, 11, 12, wild, 14, 15])
+    np.testing.assert_array_equal(controller.times, np.arange(10, 16))
+    assert [event.count for event in controller.events("time")] == [1]
+
+
+def test_instruments_stay_together_while_their_clocks_drift():
+    """The DAQ runs 200 ppm fast, which is 0.2 s by the end. Deliveries are up to 80 ms late."""
+    base, random = TimeBase(), np.random.default_rng(1)
+    daq, pyrometer = Instrument(base, rate_hz=10.0), Instrument(base, leads=False, rate_hz=1.0)
+    for second in range(1, 1000):
+        rows = np.arange(10 * second - 9, 10 * second + 1) / 10
+        daq.hear(second / 1.0002 + random.uniform(0, 0.08), rows)
+        pyrometer.hear((second + 0.5) / 1.0002)
+    np.testing.assert_allclose(np.diff(daq.times), 0.1, atol=1e-9)
+    np.testing.assert_allclose(pyrometer.times[30:], daq.times[9::10][30:] + 0.5, atol=0.03)
+
+
+def test_rows_without_times_keep_their_stated_rate_however_they_bunch():
+    controller = Instrument(rate_hz=100.0)
+    for received, rows in [(1.0, 5), (1.001, 400), (1.3, 1), (1.31, 70)]:
+        controller.hear(received, rows=rows)
+    np.testing.assert_allclose(np.diff(controller.times), 0.01)
+
+
+def test_a_disconnection_is_a_break_that_counts_the_missing_samples():
+    controller = Instrument()
+    controller.hear(1.0, np.arange(0, 100) / 100)
+    for _ in range(3):
+        controller.tell(Lost("unplugged"))
+    controller.hear(4.0, np.arange(350, 400) / 100)
+    assert len(controller.events("disconnected")) == 1
+    assert [(e.count, e.breaks, e.time_s) for e in controller.events("gap")] == [
+        (250, True, pytest.approx(0.99))
+    ]
+
+
+def test_a_reconnection_that_lost_nothing_breaks_no_loop():
+    controller = Instrument()
+    controller.hear(1.0, [0.0, 0.1, 0.2])
+    controller.tell(Lost("closed"))
+    controller.hear(9.0, [0.3, 0.4])
+    assert not any(item.breaks for item in controller.items if isinstance(item, Event))
+
+
+def test_an_instrument_that_never_returns_leaves_a_counted_gap():
+    pyrometer = Instrument(rate_hz=5.0)
+    pyrometer.hear(1.0)
+    pyrometer.tell(Lost("unplugged"))
+    assert [(event.kind, event.count) for event in pyrometer.feed.close(11.0)] == [("gap", 50)]
+
+
+@pytest.mark.parametrize(("unreadable", "rows_before_break"), [(2, None), (40, 4)])
+def test_only_a_long_run_of_unreadable_rows_breaks_the_loop(unreadable, rows_before_break):
+    controller = Instrument()
+    times = np.r_[0:4, 4 + unreadable : 9 + unreadable]
+    controller.hear(1.0, times, faults=[Fault("corrupt", "noise", unreadable)])
+    np.testing.assert_array_equal(controller.times, times)
+    breaks = [n for n, item in enumerate(controller.items) if getattr(item, "breaks", False)]
+    assert (len(controller.items[breaks[0] - 1]) if breaks else None) == rows_before_break
+
+
+def test_an_instrument_that_returns_with_other_channels_is_not_believed():
+    controller = Instrument()
+    controller.tell(Opened((replace(CHANNELS[0], unit="lbf"),), None))
+    controller.hear(1.0, [0.0, 1.0])
+    assert [item.kind for item in controller.items] == ["disconnected"]
+
+
+def test_a_fault_that_lasts_a_day_makes_few_events_and_an_exact_count():
+    pooler, events = Pooler(), []
+    for now in range(0, 86400, 2):
+        events += [*pooler.add(Event("over-range", "too hot", now, "a", 3), now), *pooler.due(now)]
+    assert len(events) < 50
+    assert sum(event.count for event in [*events, *pooler.waiting()]) == 3 * 43200

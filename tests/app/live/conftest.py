@@ -1,0 +1,122 @@
+import contextlib
+import socket
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from srplab import live
+from srplab.acquisition.opening import open_source
+from srplab.acquisition.recorder import recorder
+from srplab.acquisition.source import Chunk, Event
+from srplab.core.errors import SrplabError
+
+PATIENCE_S = 120  # only a failing test waits this long
+RIG = """
+[specimen]
+diameter = "6 mm"
+gauge_length = "12 mm"
+
+[[instrument]]
+driver = "lines"
+port = "{port}"
+columns = ["time [s]", "force [kN]", "strain [%]", "temperature [degC]"]
+"""
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE_S
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.02)
+    return found
+
+
+class Bench:
+    """A controller on a loopback socket, its rig config, and the record that is made of it."""
+
+    wait_for = staticmethod(wait_for)
+
+    def __init__(self, folder, cleanup):
+        self._cleanup = cleanup
+        self._server = cleanup.enter_context(socket.create_server(("127.0.0.1", 0)))
+        self._server.settimeout(PATIENCE_S)
+        self._line = None
+        self.port = f"socket://127.0.0.1:{self._server.getsockname()[1]}"
+        self.rig, self.out = folder / "rig.toml", folder / "out" / "test.h5"
+        self.rig.write_text(RIG.format(port=self.port))
+
+    def configure(self, text):
+        self.rig.write_text(self.rig.read_text() + text)
+
+    @staticmethod
+    def rows(start, stop):
+        """What the controller measures: each value is a known function of the row's number."""
+        n = np.arange(start, stop)
+        return np.array([n / 100, n % 97 / 8, n % 89 / 64, 650 + n % 3])
+
+    def lines(self, start, stop):
+        return self.text(self.rows(start, stop))
+
+    @staticmethod
+    def text(columns):
+        return "".join(",".join(map(repr, row)) + "\r\n" for row in columns.T.tolist()).encode()
+
+    def write(self, data):
+        if self._line is None:
+            self._line = self._cleanup.enter_context(self._server.accept()[0])
+        self._line.sendall(data)
+
+    def send(self, start, stop):
+        """Send rows, and wait until the last of them can be read from the record's path."""
+        before = self.saved().shape[1]
+        self.write(self.lines(start, stop))
+        wait_for(lambda: self.saved().shape[1] >= before + stop - start)
+
+    def hang_up(self):
+        self._line.close()
+        self._line = None
+
+    def items(self):
+        with contextlib.suppress(SrplabError):
+            return list(open_source(self.out).items())
+        return []
+
+    def saved(self, stream="lines"):
+        chunks = [i.columns for i in self.items() if isinstance(i, Chunk) and i.stream == stream]
+        return np.hstack(chunks) if chunks else np.empty((4, 0))
+
+    def events(self, kind):
+        return [item for item in self.items() if isinstance(item, Event) and item.kind == kind]
+
+    @contextlib.contextmanager
+    def recording(self, **keywords):
+        """Record in another thread, until the block ends."""
+        stop = threading.Event()
+        with ThreadPoolExecutor() as pool:
+            running = pool.submit(live.record, self.rig, self.out, stop=stop, **keywords)
+            try:
+                yield running
+            finally:
+                stop.set()
+        running.result()
+
+    def process(self, *flags, **keywords):
+        """Start `srplab record`, and wait until it says that it is recording."""
+        command = [sys.executable, "-m", "srplab", "record", self.rig, "-o", self.out, *flags]
+        process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **keywords)
+        self._cleanup.enter_context(process)
+        self._cleanup.callback(process.kill)
+        assert "recording to" in process.stderr.readline()
+        return process
+
+
+@pytest.fixture
+def bench(tmp_path, monkeypatch):
+    monkeypatch.setattr(recorder, "WRITE_EVERY_S", 0.02)
+    with contextlib.ExitStack() as cleanup:
+        yield Bench(tmp_path, cleanup)

@@ -1,0 +1,54 @@
+import json
+import math
+import threading
+
+import pytest
+
+
+def check(bench, cli, data, *flags):
+    sender = threading.Thread(target=bench.write, args=(data,))
+    sender.start()
+    outcome = cli("check", bench.rig, "--duration", "0.1 s", "--format", "json", *flags)
+    sender.join()
+    return outcome
+
+
+def test_check_shows_each_channel_in_real_units_and_records_nothing(bench, cli):
+    rows = check(bench, cli, b"0.0,2,0.1,650\n0.1,3,0.2,651\n0.2,4.5,0.3,652\n").json
+    found = {row["role"]: (row["value"], row["unit"]) for row in rows}
+    assert found == {
+        "force": (4.5, "kN"),
+        "strain": (0.3, "%"),
+        "temperature": (652, "degC"),
+        "stress": (pytest.approx(4500 / (9 * math.pi)), "MPa"),
+    }
+    assert rows[0]["rate_hz"] == pytest.approx(10)
+    assert list(bench.rig.parent.iterdir()) == [bench.rig]
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [(b"\x80\xf8\x00\x9e\xfe\n" * 50, "baud"), (b"1.0,2.0\n" * 50, "not 4 numbers")],
+    ids=["wrong baud rate", "wrong columns"],
+)
+def test_check_explains_what_it_cannot_read(bench, cli, data, words):
+    outcome = check(bench, cli, data)
+    assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+
+
+def test_check_explains_silence(bench, cli, monkeypatch):
+    monkeypatch.setattr("srplab.live.check.PATIENCE_S", 0.1)
+    outcome = check(bench, cli, b"")
+    assert (outcome.status, "lines: no data came" in outcome.err) == (2, True)
+
+
+def test_check_names_a_missing_port_and_still_shows_the_others(bench, cli, tmp_path):
+    bench.configure(f"[[instrument]]\ndriver = 'impac'\nport = '{tmp_path / 'absent'}'")
+    outcome = check(bench, cli, bench.lines(0, 20))
+    assert (outcome.status, "impac: " in outcome.err, "absent" in outcome.err) == (2, True, True)
+    assert {row["instrument"] for row in json.loads(outcome.out)} == {"lines"}
+
+
+def test_check_warns_of_a_missing_diameter(bench, cli):
+    bench.rig.write_text(bench.rig.read_text().replace('diameter = "6 mm"', ""))
+    assert "diameter" in check(bench, cli, bench.lines(0, 20)).err
