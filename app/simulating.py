@@ -47,7 +47,8 @@ def run_campaign(
         for group in GROUPS
         for name, simulation in getattr(campaign, group).items()
     ]
-    _check_outputs([truth, *(path for *_, path in tests)], tests[0][2].source.paths, force)
+    inputs = {path for _, _, simulation, _ in tests for path in simulation.source.paths}
+    _check_outputs([truth, *(path for *_, path in tests)], list(inputs), force)
     rows: list[dict[str, Any]] = []
     for name, group, simulation, path in tests:
         if path is not None:

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 from pydantic import Field, model_validator
 
 from srplab.core.config import Config, read_toml, validate
+from srplab.core.errors import SrplabError
 from srplab.sim import library
 from srplab.sim.config import SimConfig, label_of
 from srplab.sim.simulation import Simulation, checked_seed
@@ -51,7 +52,9 @@ class Campaign:
 
 def is_campaign(name: str | Path) -> bool:
     """Whether a file or a shipped name is a campaign, as opposed to one test."""
-    keys = read_toml(library.locate(name, ("test", "campaign"))).keys()
+    keys = read_toml(library.locate(name, tuple(library.FOLDERS))).keys()
+    if "yield_stress" in keys:
+        raise SrplabError(f'{name}: this is a material; name it in a test, as material = "{name}"')
     return bool(keys & {"common", *GROUPS})
 
 
@@ -72,8 +75,9 @@ def simulate_campaign(config: Mapping[str, Any] | str | Path, seed: int | None =
         # Seeded by name, so that adding a test changes none of the others.
         own = {"seed": zlib.crc32(f"{first_seed} {name}".encode()), "specimen": {"name": name}}
         own = library.merged(own, getattr(campaign, group)[name])
-        table = library.resolve_test(own, *paths, common=campaign.common)
+        resolver = library.Resolver(*paths)
+        table = resolver.test(own, resolver.test(campaign.common))
         place = f"{label}: {group}.{name}"
-        return Simulation(validate(SimConfig, table, place), place, paths)
+        return Simulation(validate(SimConfig, table, place), place, resolver.files)
 
     return Campaign(*({name: member(g, name) for name in getattr(campaign, g)} for g in GROUPS))

@@ -26,7 +26,7 @@ USUAL_DIAMETER, USUAL_GAUGE_LENGTH = "6 mm", "12 mm"
 
 
 class SimConfig(Config):
-    """One simulated test. docs/simulator.md lists the keys."""
+    """One simulated test. docs/simulator-config.md lists the keys."""
 
     description: str = ""
     seed: Annotated[int, Field(ge=0)] = 0
@@ -99,8 +99,9 @@ def label_of(config: ConfigLike) -> str:
     return str(config) if isinstance(config, str | Path) else "the simulation"
 
 
-def load_config(config: ConfigLike) -> SimConfig:
-    """Read and check a TOML file, a shipped config by its name, or a dict laid out like one."""
+def load_config(config: ConfigLike) -> tuple[SimConfig, tuple[Path, ...]]:
+    """Check a TOML file, a shipped name or a dict. Also return the files that it is made of."""
     if isinstance(config, SimConfig):
-        return config
-    return validate(SimConfig, library.resolve_test(config), label_of(config))
+        return config, ()
+    resolver = library.Resolver()
+    return validate(SimConfig, resolver.test(config), label_of(config)), resolver.files

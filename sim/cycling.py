@@ -94,6 +94,9 @@ def _entry_point(fingerprint: int) -> Callable[..., int]:
                 if parting and leg.direction < 0.0:
                     state.status = SEPARATED
                     return index
+                # To the controller a slip is one more permanent strain; no cycle counts it as one.
+                state.strain += leg.slip
+                state.plastic += leg.slip
                 stress, strain = nominal(state), state.strain
                 plastic, creep, primary = state.plastic, state.creep, state.primary
                 run_leg(state, constants, table, terms, leg, knots)

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from srplab.sim.constitutive import compiled
+from srplab.sim.stepping import STRAIN_TOLERANCE
 
 # The share of the section that is cracked at initiation (N5), at failure (Nf), and when what is
 # left tears. The first two are the load drops of the thesis, sections 7.3.2 and 4.2.
@@ -42,6 +43,8 @@ def match_halves(row: Any) -> None:
     plastic = max(min(row.tension_plastic_strain, row.compression_plastic_strain), 0.0)
     row.pp = min(plastic, width - row.cc)
     unlike = width - row.cc - row.pp
+    if unlike < STRAIN_TOLERANCE:  # rounding: a symmetric loop has neither CP nor PC
+        row.pp, unlike = row.pp + unlike, 0.0
     row.cp = unlike if row.tension_creep_strain > row.compression_creep_strain else 0.0
     row.pc = unlike - row.cp
 

@@ -37,6 +37,8 @@ class Fault(Config):
     length: Annotated[float, Field(gt=0, le=1)] = 0.1
     missing: Literal["values", "rows"] = "values"
     reported: bool = False
+    in_control: bool = False
+    """The controller follows the extensometer that slips, so the specimen feels the slip."""
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Fault:
@@ -49,6 +51,8 @@ class Fault(Config):
             raise ValueError('a slip is of the extensometer; give its size as strain = "0.1 %"')
         if self.kind != "dropout" and (self.missing == "rows" or self.reported):
             raise ValueError("missing and reported are for a dropout only")
+        if self.in_control and (self.kind != "slip" or self.probability or self.at is not None):
+            raise ValueError("in_control is for a slip in given cycles, at their tensile peak")
         return self
 
     def sizes(self) -> dict[str, float]:
@@ -59,6 +63,15 @@ class Fault(Config):
             return given
         channel = self.channel or "stress"
         return {"strain": SLIP} if self.kind == "slip" else {channel: SPIKE[channel]}
+
+
+def controlled_slips(faults: Sequence[Fault]) -> dict[int, float]:
+    """The slip that the controller must take up, by cycle."""
+    slips: dict[int, float] = {}
+    for fault in faults:
+        for cycle in set(fault.cycles) if fault.in_control else ():
+            slips[cycle] = slips.get(cycle, 0.0) + fault.sizes()["strain"]
+    return slips
 
 
 @dataclass(frozen=True)
@@ -94,7 +107,7 @@ class Injector:
         self._slipped = 0.0
 
     def expect(self, coming: Sequence[Strike]) -> None:
-        self._waiting += [(strike, 0) for strike in coming]
+        self._waiting += [(strike, 0) for strike in coming if not strike.fault.in_control]
 
     def apply(
         self, times: Floats, channels: dict[str, Floats]

@@ -9,7 +9,7 @@ def _floats(names: str) -> np.dtype[np.void]:
 
 STRAIN_CONTROL, STRESS_CONTROL = 0.0, 1.0
 RAMP, STRAIN_HOLD, STRESS_DWELL, HEATING = 0.0, 1.0, 2.0, 3.0
-RUNNING, SEPARATED, STALLED, BUFFER_FULL = 0.0, 1.0, 2.0, 3.0
+RUNNING, SEPARATED, RUPTURED, STALLED, BUFFER_FULL = 0.0, 1.0, 2.0, 3.0, 4.0
 
 LEG = _floats(
     "kind control"
@@ -22,6 +22,7 @@ LEG = _floats(
     " stop_stress stop_strain"  # either ends the leg early
     " ends_half"  # stop also at the stress that divides the halves
     " temperature"  # on reaching the target; NaN keeps the present one
+    " slip"  # of the extensometer that the controller follows, just before the leg
 )
 """One movement of the controller."""
 

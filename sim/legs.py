@@ -15,6 +15,7 @@ from srplab.sim.probes import Step
 from srplab.sim.waveform import COMPRESSION, TENSION, Pause, Waveform
 
 UNREACHABLE_STRESS_MPA = 1e5  # where a load ramp heads when only a strain limit will stop it
+SERVO_RATE = 5e-2  # 1/s: the controller takes up a slip of 0.1 % in 20 ms
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Leg:
     stop_strain: float = math.nan
     ends_half: bool = False
     temperature: float = math.nan
+    slip: float = 0.0
 
 
 def as_array(legs: Sequence[Leg]) -> NDArray[np.void]:
@@ -54,9 +56,29 @@ def heating(temperature: float, duration: float, rising: bool) -> Leg:
     )
 
 
-def cycle(waveform: Waveform, probe: Step | None = None) -> list[Leg]:
-    """An ordinary cycle, or one with `probe` in it."""
-    return [*_half(waveform, TENSION, probe), *_half(waveform, COMPRESSION, probe)]
+def cycle(waveform: Waveform, probe: Step | None = None, slip: float = 0.0) -> list[Leg]:
+    """An ordinary cycle, or one with `probe` in it or a `slip` at its tensile peak."""
+    tension = _half(waveform, TENSION, probe)
+    if slip:
+        turn = 1 + max(i for i, leg in enumerate(tension) if leg.direction == TENSION)
+        tension[turn:turn] = [_slipping(waveform, slip, probe)]
+    return [*tension, *_half(waveform, COMPRESSION, probe)]
+
+
+def _slipping(waveform: Waveform, slip: float, probe: Step | None) -> Leg:
+    """A controller that is holding the strain moves the specimen until it reads right again."""
+    leg = Leg(layout.STRESS_DWELL, layout.STRESS_CONTROL, TENSION, TENSION, slip=slip)
+    by_stress = probe and (probe.kind == "rapid-cycling" or probe.replaces_half)
+    if by_stress or not waveform.by_strain or waveform.tension.dwell_stress:
+        return leg
+    return replace(
+        leg,
+        kind=layout.RAMP,
+        control=layout.STRAIN_CONTROL,
+        direction=COMPRESSION if slip > 0 else TENSION,
+        target=waveform.strain_limit(TENSION),
+        rate=SERVO_RATE,
+    )
 
 
 def _half(waveform: Waveform, side: int, probe: Step | None) -> list[Leg]:

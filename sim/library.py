@@ -47,8 +47,9 @@ def locate(name: str | Path, kinds: Sequence[str], named_in: Path | None = None)
     known = {stem: file for kind in kinds for stem, file in shipped(kind).items()}
     if str(name) not in known:
         place = f"{named_in}: " if named_in else ""
+        what = kinds[0] if len(kinds) == 1 else "config"
         raise SrplabError(
-            f"{place}{name}: no such file, and no shipped {' or '.join(kinds)} has that name; "
+            f"{place}{name}: no such file, and no shipped {what} has that name; "
             f"{suggest(str(name), list(known))}"
         )
     return known[str(name)]
@@ -70,29 +71,33 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Table:
     return result
 
 
-def resolve_test(
-    config: Mapping[str, Any] | str | Path,
-    *named_in: Path,
-    common: Mapping[str, Any] | None = None,
-) -> Table:
-    """A test's tables, laid over `common`, with its `base` and its material written out."""
-    return _resolve(config, "test", named_in, _resolve(common or {}, "test", named_in, {}))
+class Resolver:
+    """Writes out a test's `base` and material, and notes the files that it reads to do so."""
 
+    def __init__(self, *files: Path) -> None:
+        self._origin, self.files = files, files
 
-def _resolve(config: Any, kind: str, files: tuple[Path, ...], under: Table) -> Table:
-    """`files` is the chain of files that led here; names are relative to the last."""
-    if isinstance(config, str | Path):
-        path = locate(config, (kind,), files[-1] if files else None)
-        if any(path.samefile(file) for file in files):
-            raise SrplabError(f"{path}: its base leads back to itself; remove one base")
-        return _resolve(read_toml(path), kind, (*files, path), under)
-    if not isinstance(config, Mapping):
-        place = f"{files[-1]}: " if files else ""
-        raise SrplabError(f"{place}{config!r} is no {kind}; give a name, a file or a table")
-    own = dict(config)
-    base = _resolve(own.pop("base"), kind, files, under) if "base" in own else dict(under)
-    material = own.get("material") if kind == "test" else None
-    if isinstance(material, str | Path) or (isinstance(material, Mapping) and "base" in material):
-        base.pop("material", None)
-        own["material"] = _resolve(material, "material", files, {})
-    return merged(base, own)
+    def test(self, config: Mapping[str, Any] | str | Path, under: Table | None = None) -> Table:
+        """A test's tables, laid over `under`."""
+        return self._resolve(config, "test", self._origin, under or {})
+
+    def _resolve(self, config: Any, kind: str, chain: tuple[Path, ...], under: Table) -> Table:
+        """`chain` is the files that led here; names are relative to the last."""
+        if isinstance(config, str | Path):
+            path = locate(config, (kind,), chain[-1] if chain else None)
+            if any(path.samefile(file) for file in chain):
+                raise SrplabError(f"{path}: its base leads back to itself; remove one base")
+            self.files += () if path in self.files else (path,)
+            return self._resolve(read_toml(path), kind, (*chain, path), under)
+        if not isinstance(config, Mapping):
+            place = f"{chain[-1]}: " if chain else ""
+            raise SrplabError(f"{place}{config!r} is no {kind}; give a name, a file or a table")
+        own = dict(config)
+        base = self._resolve(own.pop("base"), kind, chain, under) if "base" in own else dict(under)
+        material = own.get("material") if kind == "test" else None
+        if isinstance(material, str | Path) or (
+            isinstance(material, Mapping) and "base" in material
+        ):
+            base.pop("material", None)
+            own["material"] = self._resolve(material, "material", chain, {})
+        return merged(base, own)

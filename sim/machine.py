@@ -13,13 +13,14 @@ from srplab.core.errors import SrplabError
 from srplab.sim import layout, legs
 from srplab.sim.config import SimConfig
 from srplab.sim.cycling import run_cycles
+from srplab.sim.faults import controlled_slips
 from srplab.sim.probes import Probe, StableLoop, Step
 from srplab.sim.stepping import LONGEST_DWELL_S
 from srplab.sim.waveform import COMPRESSION, TENSION, Waveform
 
 CYCLES_AT_ONCE = 256  # spreads Python's cost for a batch, and keeps its arrays small
 KNOTS_AT_ONCE = 1 << 17
-MAX_KNOTS = 1 << 23  # in one cycle; a usual one takes a few hundred
+MAX_KNOTS = 1 << 21  # in one cycle; a usual one takes a few hundred
 RUNOUT_CYCLES = 100_000  # where a test that is run to failure is given up
 HEATING_RATE_K_PER_S = 1.0  # between stages; usual for an induction coil
 
@@ -39,7 +40,12 @@ class Batch:
     waveform: Waveform
     stage: int
     probe: str
-    separated: bool
+    status: float
+
+    @property
+    def separated(self) -> bool:
+        """The specimen parts at the end of this batch, at its crack or by running away."""
+        return self.status in (layout.SEPARATED, layout.RUPTURED)
 
 
 class Machine:
@@ -49,6 +55,7 @@ class Machine:
         self._config, self._label, material = config, label, config.material
         self._stages = {1: config.waveform} | {stage.from_cycle: stage for stage in config.stage}
         self._stage, self._waveform = 0, config.waveform
+        self._slips = controlled_slips(config.fault)
         self._table = material.properties(config.temperature_grid())
         self._terms = material.terms()
         self._constants = np.zeros(1, layout.CONSTANTS)
@@ -91,12 +98,14 @@ class Machine:
         while self._cycle < last_cycle and self._running:
             if self._cycle + 1 in self._stages:
                 yield from self._begin_stage(self._stages.pop(self._cycle + 1))
-            until = min([last_cycle, *(first - 1 for first in self._stages)])
-            program = legs.as_array(legs.cycle(self._waveform, probe))
+            slip = self._slips.pop(self._cycle + 1, 0.0)
+            changes = (first - 1 for first in (*self._stages, *self._slips))
+            until = self._cycle + 1 if slip else min([last_cycle, *changes])
+            program = legs.as_array(legs.cycle(self._waveform, probe, slip))
             while self._cycle < until and self._running:
                 count = min(until - self._cycle, CYCLES_AT_ONCE)
                 batch = self._integrate(program, count, probe.kind if probe else "")
-                self._stable = self._stable if probe else batch
+                self._stable = (self._stable or batch) if probe or slip else batch
                 yield batch
 
     def _begin_stage(self, waveform: Waveform) -> Iterator[Batch]:
@@ -141,12 +150,17 @@ class Machine:
                 break
             self._knots = np.zeros(4 * len(self._knots), layout.KNOT)
         self._state, self._terms = state, terms
-        self._check(status)
+        self._check(status, rows[:whole])
         knots, moves = self._knots[: int(state["knots"][0])], moves[: int(state["moves"][0])]
-        where = (self._waveform, self._stage, probe, status == layout.SEPARATED)
+        where = (self._waveform, self._stage, probe, float(status))
         return Batch(program, knots.copy(), moves, rows[: whole + 1], whole, *where)
 
-    def _check(self, status: float) -> None:
+    def _check(self, status: float, rows: Records) -> None:
+        if len(still := rows["cycle"][rows["end_time_s"] == rows["start_time_s"]]):
+            raise SrplabError(
+                f"{self._label}: cycle {still[0]:.0f}: the specimen is already at its limits both "
+                "ways, so nothing moves; check the stress limits against the strain limits"
+            )
         place = f"{self._label}: cycle {self._cycle + 1}"
         if status == layout.STALLED:
             raise SrplabError(

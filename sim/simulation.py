@@ -63,6 +63,11 @@ class Simulation:
         if self._probes_cut_short:
             late.append("the end of the probes")
         warnings = [f"the test ends after cycle {outcome.whole_cycles}, before {x}" for x in late]
+        if outcome.ruptured:
+            warnings.append(
+                f"the strain runs away in cycle {outcome.whole_cycles + 1}: the specimen ruptures "
+                "under its load, so its life does not come from the life lines"
+            )
         if config.cycles is None and not outcome.separated:
             warnings.append(f"no failure in {RUNOUT_CYCLES} cycles; set cycles to run longer")
         return warnings
@@ -147,8 +152,7 @@ def simulate(
     >>> loop["cp"] > 0 and loop["pc"] == 0
     True
     """
-    checked = load_config(config)
-    inputs = [Path(name) for name in (config, plan) if isinstance(name, str | Path)]
+    checked, inputs = load_config(config)
     if seed is not None:
         checked = checked.model_copy(update={"seed": checked_seed(seed)})
     if plan_after is not None and (plan is None or plan_after < 1):
@@ -157,4 +161,4 @@ def simulate(
         first, *rest = read_plan(Path(plan))
         first = first.model_copy(update={"after_cycle": plan_after})
         checked = checked.model_copy(update={"probe": (first, *rest)})
-    return Simulation(checked, label_of(config), tuple(path for path in inputs if path.is_file()))
+    return Simulation(checked, label_of(config), (*inputs, Path(plan)) if plan else inputs)

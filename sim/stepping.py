@@ -16,7 +16,7 @@ from srplab.sim.constitutive import (
     steady_rate,
     yield_surface,
 )
-from srplab.sim.layout import BUFFER_FULL, RAMP, RUNNING, SEPARATED, STALLED, STRAIN_CONTROL
+from srplab.sim.layout import BUFFER_FULL, RAMP, RUNNING, RUPTURED, STALLED, STRAIN_CONTROL
 
 STRESS_TOLERANCE_MPA = 1e-4  # how closely a leg ends on its stop; far below any load cell's noise
 STRAIN_TOLERANCE = 1e-9  # likewise
@@ -25,6 +25,7 @@ CREEP_CHANGE = 0.1  # of the log creep rate in a step: the midpoint rule then er
 SLIGHT_CREEP = 0.01  # creep under this share of the strain rate may take...
 SLIGHT_CREEP_CHANGE = 0.6  # ...longer steps, since 1.5 % of it is 0.015 % of the strain
 STABLE_STEP = 0.5  # of the relaxation time; the midpoint rule is unstable beyond 2
+RELAXATION_STEP = 0.05  # likewise, in a strain hold, where errors add up: 0.04 % an e-fold
 MAX_STRAIN_STEP = 1e-3  # keeps a runaway from stepping far over its limit
 MAX_PHASE_STEP = 0.03  # radians of a sine: the chord errs by 0.01 % of the amplitude
 MAX_TEMPERATURE_STEP_K = 2.0  # changes a creep rate by about a tenth
@@ -59,7 +60,7 @@ def choose_step(
     stress_rate = modulus * (rate - creep) if control == STRAIN_CONTROL else rate
     if control == STRAIN_CONTROL and creep:
         relaxation_time = abs(stress / creep) / (exponent * modulus)
-        step = min(step, (STABLE_STEP if rate else CREEP_CHANGE) * relaxation_time)
+        step = min(step, (STABLE_STEP if rate else RELAXATION_STEP) * relaxation_time)
     slight = abs(creep) < SLIGHT_CREEP * abs(stress_rate) / modulus
     centre, radius = yield_surface(state, constants, terms)
     change = (SLIGHT_CREEP_CHANGE if slight else CREEP_CHANGE) * max(abs(stress), radius) / exponent
@@ -147,12 +148,12 @@ def run_leg(state: Any, constants: Any, table: Any, terms: Any, leg: Any, knots:
         if strain_gone > strain_to_go + STRAIN_TOLERANCE:
             share = min(share, strain_to_go / strain_gone)
         if share < 1.0:
-            if elapsed + step * share == elapsed:  # the stop is passed in no time at all
+            if not elapsed < elapsed + step * share < until:  # the stop is passed in no time at all
                 return
             shortened = step * share
             continue
         if abs(strain) > RUPTURE_STRAIN:
-            state.status = SEPARATED
+            state.status = RUPTURED
             return
         if plastic:
             harden(terms, plastic)

@@ -28,6 +28,7 @@ class Outcome:
     cycles_to_initiation: int | None = None
     cycles_to_failure: int | None = None
     separated: bool = False
+    ruptured: bool = False
 
     def after(self, batch: Batch) -> Outcome:
         rows, cycles = batch.rows[: batch.whole], self.whole_cycles + batch.whole
@@ -41,6 +42,7 @@ class Outcome:
             self.cycles_to_initiation or first(CRACK_AT_INITIATION),
             self.cycles_to_failure or first(CRACK_AT_FAILURE),
             batch.separated,
+            batch.status == layout.RUPTURED,
         )
 
 

@@ -1,12 +1,15 @@
 """`simulate` and `replay`: data without a rig."""
 
+import math
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from srplab.cli.flags import ForceFlag, Format, FormatFlag
+from srplab.cli.flags import ForceFlag, Format, FormatFlag, reading_flags
+from srplab.cli.recording import monitor_flags, tell
 from srplab.core.errors import SrplabError
+from srplab.core.options import ReadOptions
 
 
 def simulate(
@@ -55,4 +58,58 @@ def simulate(
         simulating.run_campaign(sim.simulate_campaign(config, seed), output, truth, form, force)
 
 
-COMMANDS = {"simulate": simulate}
+def _speed(text: str) -> float:
+    try:
+        speed = math.inf if text.lower() == "max" else float(text)
+    except ValueError:
+        speed = math.nan
+    if not speed > 0:
+        raise SrplabError(f"--speed: '{text}' will not do; give a factor above zero, or max")
+    return speed
+
+
+@reading_flags
+@monitor_flags
+def replay(
+    record: Annotated[Path, Argument(metavar="RECORD", help="A record or a rig export.")],
+    options: ReadOptions,
+    monitor: Any,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="OUT.h5", help="Record the replay.")
+    ] = None,
+    speed: Annotated[str, Option(help="Times real time, or max.")] = "1",
+    rig: Annotated[
+        Path | None,
+        Option(metavar="RIG.toml", help="Play through this rig's emulated instruments."),
+    ] = None,
+    serve: Annotated[
+        Path | None,
+        Option(
+            metavar="LIVE.toml",
+            help="Leave the instruments to another program, and write the rig that leads to them.",
+        ),
+    ] = None,
+    pty: Annotated[
+        bool, Option("--pty", help="Serve on pseudo-terminals, not sockets; not on Windows.")
+    ] = False,
+    force: ForceFlag = False,
+) -> None:
+    """Play a record as live data: into the recorder, or out through emulated instruments."""
+    from srplab import replaying
+    from srplab.acquisition.opening import open_source
+
+    factor = _speed(speed)
+    if serve is not None and (rig is None or output is not None or monitor.dashboard):
+        raise SrplabError("--serve needs --rig, and leaves -o and --dashboard to `srplab record`")
+    if pty and serve is None:
+        raise SrplabError("--pty is for --serve")
+    if rig is not None and math.isinf(factor):
+        raise SrplabError("instruments keep time, so with --rig give --speed a factor, as in 100")
+    source = open_source(record, options)
+    if rig is not None and serve is not None:
+        replaying.serve(source, rig, serve, factor, "pty" if pty else "socket", force)
+    elif outcome := replaying.record(source, rig, output, factor, monitor, force):
+        tell(outcome)
+
+
+COMMANDS = {"simulate": simulate, "replay": replay}
