@@ -66,7 +66,7 @@ def simulate_campaign(config: Mapping[str, Any] | str | Path, seed: int | None =
     True
     """
     label = label_of(config)
-    paths = () if isinstance(config, Mapping) else (library.locate(config, ("campaign",)),)
+    paths = [] if isinstance(config, Mapping) else [library.locate(config, ("campaign",))]
     tables = config if isinstance(config, Mapping) else read_toml(paths[0])
     campaign = validate(_CampaignConfig, tables, label)
     first_seed = campaign.seed if seed is None else checked_seed(seed)

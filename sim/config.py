@@ -84,7 +84,7 @@ class SimConfig(Config):
         peaks = [t for w in (self.waveform, *self.stage) for t in w.peak_temperatures(default)]
         start = self.start_temperature()  # on the grid, so that a constant one is exact
         below = min(math.ceil(start - min(peaks)) + 1, math.floor(start + 273))
-        return start + np.arange(-below, math.ceil(max(peaks) - start) + 2)
+        return np.arange(-below, math.ceil(max(peaks) - start) + 2, dtype=np.float64) + start
 
     def to_toml(self) -> str:
         """The whole config, material included, as a file that gives the same test again."""

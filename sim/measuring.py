@@ -38,6 +38,7 @@ class Acquisition:
         }
         self._injector = Injector()
         specimen, start = config.specimen.specimen(), config.start_temperature()
+        assert specimen.area_mm2 and specimen.gauge_length_mm  # SimConfig fills them in
         self._scales = (specimen.area_mm2, specimen.gauge_length_mm, 1.0)
         self._grid = config.temperature_grid()
         self._expansion = config.material.thermal_strain(self._grid)
@@ -74,7 +75,7 @@ class Acquisition:
                 columns.append(self._transducers[name].digitised(channels[name]) * scale)
             if self._counter:
                 begun = np.searchsorted(self._cycle_starts, times, side="right")
-                columns.append(begun + float(self._cycles_before))
+                columns.append((begun + self._cycles_before).astype(np.float64))
             start = 0
             for stop, strike, lost in reports:
                 yield from _chunk(columns, kept, start, stop)

@@ -86,8 +86,8 @@ class PerCycle:
         lasts = np.cumsum(counts)
         durations = np.diff(segments["end"], prepend=self._start)
         growths = np.zeros(len(segments))
-        for kind, growth in STEP_GROWTH.items():
-            growths[segments["kind"] == kind] = math.log(growth)
+        for kind, ratio in STEP_GROWTH.items():
+            growths[segments["kind"] == kind] = math.log(ratio)
         self._start = segments["end"][-1]
         for numbers in _numbers(1, int(lasts[-1]) + 1):
             at = np.searchsorted(lasts, numbers)
