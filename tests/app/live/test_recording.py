@@ -205,9 +205,8 @@ def test_a_hanging_alarm_command_holds_up_no_sample(bench, tmp_path):
         "import os, time\nopen('told', 'w').close()\n"
         "while not os.path.exists('release'): time.sleep(0.02)"
     )
-    bench.configure(
-        f"[alarms]\ntemperature = ['600 degC', '651 degC']\ncommand = ['{sys.executable}', 'hang.py']"
-    )
+    bench.configure("[alarms]\ntemperature = ['600 degC', '651 degC']\n")
+    bench.configure(f"command = ['{sys.executable}', 'hang.py']")
     with bench.recording():
         bench.send(0, 10)
         bench.wait_for((tmp_path / "told").exists)
