@@ -17,10 +17,11 @@ class Row(NamedTuple):
     cells: list[Cell]
 
 
-MISSING_MARKS = frozenset(
-    ["", *[".", "-", "--", "---", "–", "—", "?", "*", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "+nan", "null", "none", "nil", "#n/a", "#nv"]]
-    + ["inf", "+inf", "-inf", "infinity", "-infinity", "1.#qnan", "-1.#ind", "1.#inf", "-1.#inf", "<na>", "k.a.", "n.d."]
+_MARKS = (
+    ". - -- --- – — ? * na n/a n.a. n.a nan -nan +nan null none nil #n/a #nv <na> k.a. n.d. "
+    "inf +inf -inf infinity -infinity 1.#qnan -1.#ind 1.#inf -1.#inf"
 )
+MISSING_MARKS = frozenset(["", *_MARKS.split()])
 _GAPS = " \u00a0\u202f\u2009'’"  # between groups of three digits
 _CLEAN = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", **dict.fromkeys(_GAPS)})
 

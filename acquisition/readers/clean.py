@@ -49,9 +49,9 @@ class CleanReader:
             decimal_point=min(marks, default="."),
         )
 
-    def read(self, block: bytes) -> Values | None:
-        table = self._parse(block) if self._usable else None
-        if table is None or (b'"' in block and table.num_rows != block.count(b"\n")):
+    def values(self, table: Any) -> Values | None:
+        """The values of a block that `parse` gave. Blocks come in order, as stamps count on."""
+        if table is None:
             return None
         values: Values = {}
         texts = {}
@@ -72,7 +72,10 @@ class CleanReader:
             values[i] = np.array(read, dtype=np.float64)
         return values
 
-    def _parse(self, block: bytes) -> Any:
+    def parse(self, block: bytes) -> Any:
+        """The block as an Arrow table, or None. Any thread may call this."""
+        if not self._usable:
+            return None
         if self._separator == SPACES:
             block = _SPACE_RUNS.sub(b" ", block.replace(b"\r", b""))
             block = block.replace(b" \n", b"\n").replace(b"\n ", b"\n").removeprefix(b" ")
@@ -83,9 +86,11 @@ class CleanReader:
         )
         try:
             source = pyarrow.BufferReader(block)
-            return pyarrow.csv.read_csv(source, reading, self._parsing, self._converting)
+            table = pyarrow.csv.read_csv(source, reading, self._parsing, self._converting)
         except pyarrow.ArrowInvalid:
             return None
+        # A stray quote swallows the lines up to the next one.
+        return None if b'"' in block and table.num_rows != block.count(b"\n") else table
 
 
 def floats(array: Any) -> Floats:

@@ -54,7 +54,7 @@ def _check_unpacked(path: Path, total: int, packed: int) -> None:
         )
 
 
-def _wide_encoding(start: bytes) -> str | None:
+def wide_encoding(start: bytes) -> str | None:
     """The encoding, if it is one that takes several bytes for a digit."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
@@ -68,7 +68,7 @@ def _wide_encoding(start: bytes) -> str | None:
 def _narrow(path: Path, size: int) -> Iterator[bytes]:
     """The text in an encoding in which digits and separators are their ASCII bytes."""
     start = next(unpacked(path, _PROBE_BYTES), b"")
-    if encoding := _wide_encoding(start):
+    if encoding := wide_encoding(start):
         decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
         yield from (decoder.decode(piece).encode() for piece in unpacked(path, size))
         return
@@ -92,13 +92,14 @@ def line_blocks(path: Path, size: int | None = None) -> Iterator[bytes]:
         if len(rest) > limits.MAX_LINE_BYTES:
             raise line_too_long(str(path))
         if block:
-            yield _plain_ends(block.removeprefix(codecs.BOM_UTF8) if first else block)
+            yield plain_ends(block.removeprefix(codecs.BOM_UTF8) if first else block)
             first = False
     if rest := rest.rstrip(b"\0\x1a"):  # what a power cut, or DOS, leaves at the end
-        yield _plain_ends(rest.removeprefix(codecs.BOM_UTF8) if first else rest)
+        yield plain_ends(rest.removeprefix(codecs.BOM_UTF8) if first else rest)
 
 
-def _plain_ends(block: bytes) -> bytes:
+def plain_ends(block: bytes) -> bytes:
+    """The block with LF in place of any line end but LF and CRLF."""
     if b"\r" not in block or block.count(b"\r") == block.count(b"\r\n"):
         return block
     return block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -1,30 +1,25 @@
-"""Tables in text files. Clean blocks go through pyarrow, and all others row by row."""
+"""Find the tables in a text file."""
 
 from __future__ import annotations
 
 import functools
 import itertools
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from srplab.acquisition.readers import cells, decoding, limits
 from srplab.acquisition.readers.cells import Row
-from srplab.acquisition.readers.clean import CleanReader
 from srplab.acquisition.readers.dialects import dialect_of
 from srplab.acquisition.readers.finder import Layout, find_layouts
-from srplab.acquisition.readers.rows import RowReader
-from srplab.acquisition.readers.splitting import SPACES, find_separator, split, split_rows
-from srplab.acquisition.readers.table import Kind, Table, Values, check_width
-from srplab.acquisition.source import Event
+from srplab.acquisition.readers.splitting import SPACES, find_separator, split_rows
+from srplab.acquisition.readers.table import Table, check_width
+from srplab.acquisition.readers.text_reader import TextReader
 from srplab.core.errors import SrplabError
 
 HEAD_LINES = 1000  # enough to see the layout, unless the preamble is very long
 HEAD_CHARACTERS = 1 << 22
 ENOUGH_ROWS = 100  # a shorter table in a longer file may be part of its preamble
-CAREFUL_BYTES = 1 << 14  # a block that is not clean is halved until it is this small
-_RECENT_BYTES = 1 << 14  # the lines that show how long a whole last cell is
 
 
 def text_tables(path: Path) -> list[Table]:
@@ -70,19 +65,21 @@ def _tables_from(path: Path, first_line: int, stop_line: int | None = None) -> l
 def _table(
     path: Path, separator: str, rows: Sequence[Row], layout: Layout, stop_line: int | None
 ) -> Table:
+    new_reader = functools.partial(TextReader, path, separator, layout)
     top = layout.header[0].line if layout.header else layout.first_line
     return Table(
         path,
         layout.columns,
-        functools.partial(_read, path, separator, layout, stop_line),
+        lambda: new_reader().read(_between(path, layout.first_line, stop_line)),
         layout.size,
         dialect="",
         preamble=[(f"line {row.line}", row) for row in rows if row.line < top],
-        doubt=_misaligned(path, separator, layout),
+        text_reader=new_reader,
+        doubt=_misaligned(separator, layout),
     )
 
 
-def _misaligned(path: Path, separator: str, layout: Layout) -> str | None:
+def _misaligned(separator: str, layout: Layout) -> str | None:
     """Why the names cannot be trusted to stand above their own numbers."""
     if not layout.header:
         return None
@@ -95,7 +92,7 @@ def _misaligned(path: Path, separator: str, layout: Layout) -> str | None:
         ",": "if commas are both separator and decimal mark, save it with semicolons",
     }.get(separator, "give every column a name")
     return (
-        f"{path}, line {layout.header[0].line}: {names} names stand above {numbers} columns; "
+        f"line {layout.header[0].line}: {names} names stand above {numbers} columns; "
         f"{cause}; or pick the columns by number, as in --map stress=2 --unit stress=MPa"
     )
 
@@ -114,62 +111,3 @@ def _between(path: Path, first_line: int, stop_line: int | None) -> Iterator[byt
             block = parts[-1] if len(parts) > skip else b""
         if block:
             yield block
-
-
-def _read(
-    path: Path, separator: str, layout: Layout, stop_line: int | None
-) -> Iterator[Values | Event]:
-    careful = RowReader(layout, f"{path}, line")
-    clean = CleanReader(layout, separator, careful.readers)
-    line, recent, cut_off = layout.first_line, b"", None
-
-    def rows_of(block: bytes) -> list[Row]:
-        texts = block.splitlines()
-        if max(map(len, texts), default=0) > limits.MAX_LINE_BYTES:
-            raise decoding.line_too_long(f"{path}, after line {line}")
-        return [Row(line + i, split(decoding.decode(t), separator)) for i, t in enumerate(texts)]
-
-    for whole in _between(path, layout.first_line, stop_line):
-        if not whole.endswith(b"\n") and whole:
-            last = rows_of(whole)[0]
-            if _is_cut_off(last, rows_of(recent)[1:], layout) or whole.count(b'"') % 2:
-                cut_off = last
-                break
-        recent, waiting = (recent + whole[-_RECENT_BYTES:])[-_RECENT_BYTES:], [whole]
-        while waiting:
-            block = waiting.pop()
-            values = clean.read(block) if careful.between_samples else None
-            middle = block.find(b"\n", len(block) // 2) + 1
-            if values is not None:
-                line += len(next(iter(values.values())))
-                yield values
-            elif len(block) > CAREFUL_BYTES and 0 < middle < len(block):
-                waiting += [block[middle:], block[:middle]]
-            else:
-                rows = rows_of(block)
-                yield from careful.feed(rows)
-                line += len(rows)
-    yield from careful.finish(cut_off)
-
-
-def _is_cut_off(last: Row, before: Sequence[Row], layout: Layout) -> bool:
-    """Whether a last line that has no line end stops short, as "12.3" does among "12.345"."""
-    whole = [row.cells for row in before if len(row.cells) == layout.width]
-    at = len(last.cells) - 1
-    if not whole or not cells.filled(last.cells) or not re.search(r"\d", str(last.cells[0])):
-        return False
-    if at >= min(layout.width, len(layout.columns)) or layout.columns[at].kind is Kind.TEXT:
-        return False
-    if any(str(cell) for row in whole for cell in row[at + 1 :]):
-        return True
-
-    def lengths(cell: str) -> tuple[int, int]:
-        """The characters of the number, and of its part from the decimal mark on."""
-        digits = cell.lstrip("+-")
-        return len(digits), len(digits.lstrip("0123456789"))
-
-    usual = [lengths(str(row[at])) for row in whole if not cells.is_missing(row[at])]
-    if not usual or (last.cells[at] == "" and len(usual) < len(whole)):
-        return False
-    own = lengths(str(last.cells[at]))
-    return any(own[i] < min(length[i] for length in usual) for i in (0, 1))

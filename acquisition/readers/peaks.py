@@ -2,132 +2,187 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from srplab.acquisition.readers import vocabulary
-from srplab.acquisition.readers.roles import STAND_INS, is_measured, quantity_of
-from srplab.acquisition.readers.table import Kind, Table, Values
+from srplab.acquisition.readers.counter import Counter, whole_cycles
+from srplab.acquisition.readers.geometry import find_geometry
+from srplab.acquisition.readers.roles import (
+    STAND_INS,
+    assign,
+    counter_unit,
+    find_column,
+    is_measured,
+    quantity_of,
+)
+from srplab.acquisition.readers.table import Kind, Table, Values, first_rows
 from srplab.acquisition.source import Event, Summary
 from srplab.core.errors import SrplabError
+from srplab.core.names import header_of
 from srplab.core.options import ReadOptions
 from srplab.core.samples import Floats
 from srplab.core.specimen import Specimen
 from srplab.core.units import ROLE_UNITS, conversion
 
 _KEYS = {"stress": "{}_stress_mpa", "strain": "{}_strain"}
-_GEOMETRY_FLAGS = {
-    "force": '--diameter or --area, as in --diameter "6 mm"',
-    "extension": "--gauge-length",
+_SIZES = {
+    "stress": ("area_mm2", '--diameter or --area, as in --diameter "6 mm"'),
+    "strain": ("gauge_length_mm", '--gauge-length, as in --gauge-length "12 mm"'),
 }
+_Statistics = dict[str, list[int]]
 
 
-def statistic_columns(table: Table) -> dict[str, dict[str, list[int]]]:
-    """The positions of the columns that hold a maximum, minimum and so on, by role."""
-    found: dict[str, dict[str, list[int]]] = {}
+def _statistics(table: Table, role: str) -> _Statistics:
+    """The positions of the columns that hold a role's maximum, minimum and so on."""
+    found: _Statistics = {}
     for i, column in enumerate(table.columns):
-        role, kind = quantity_of(column, {}), vocabulary.statistic(column.name)
-        if role and kind and column.kind is Kind.NUMBER and is_measured(column, role):
-            found.setdefault(role, {}).setdefault(kind, []).append(i)
-    return found
-
-
-def _gives_peaks(kinds: dict[str, list[int]]) -> bool:
-    return "max" in kinds or ("mean" in kinds and bool({"amplitude", "range"} & set(kinds)))
+        kind = vocabulary.statistic(column.name)
+        is_own = column.kind is Kind.NUMBER and quantity_of(column, {}) == role
+        if kind and is_own and is_measured(column, role):
+            found.setdefault(kind, []).append(i)
+    if "max" in found and "min" in found:
+        return {kind: found[kind] for kind in ("max", "min")}
+    return found if "max" in found or ("mean" in found and len(found) > 1) else {}
 
 
 def is_peak_table(table: Table) -> bool:
     """Whether the load comes as each cycle's extremes, and not as samples."""
-    statistics = statistic_columns(table)
     sampled = any(
         (role := quantity_of(column, {})) in ("stress", "force")
         and is_measured(column, role)
         and not vocabulary.statistic(column.name)
         for column in table.columns
     )
-    return not sampled and any(_gives_peaks(statistics.get(r, {})) for r in ("stress", "force"))
+    return not sampled and any(_statistics(table, role) for role in ("stress", "force"))
 
 
-@dataclass(frozen=True)
-class _Extremes:
-    """Where the extremes of stress or of strain are: a position and a factor for each statistic."""
-
-    role: str
-    parts: dict[str, tuple[int, float]]
-
-    def read(self, values: Values) -> dict[str, Floats]:
-        found = {kind: values[i] * factor for kind, (i, factor) in self.parts.items()}
-        if "range" in found:
-            found.setdefault("amplitude", found["range"] / 2)
-        if "max" not in found:
-            found["max"] = found["mean"] + found["amplitude"]
-        if "min" not in found and "amplitude" in found:
-            found["min"] = found["max"] - 2 * found["amplitude"]
-        return {_KEYS[self.role].format(k): found[k] for k in ("max", "min") if k in found}
+def _extremes(found: dict[str, Floats]) -> dict[str, Floats]:
+    if "range" in found:
+        found.setdefault("amplitude", found["range"] / 2)
+    if "max" not in found:
+        half = found["amplitude"] if "amplitude" in found else found["mean"] - found["min"]
+        found["max"] = found["mean"] + half
+    if "min" not in found and "amplitude" in found:
+        found["min"] = found["max"] - 2 * found["amplitude"]
+    return {kind: found[kind] for kind in ("max", "min") if kind in found}
 
 
 class PeakTable:
-    """Reads a table of peaks as summaries. `problem` says why it cannot, if so."""
+    """Reads a table of peaks as summaries. `problems` says why it cannot, if so.
+
+    Beside a file of loops, `options` speak of that file: its `specimen` and `units` then only fill
+    what this table leaves out.
+    """
 
     def __init__(
-        self, table: Table, cycle: int | None, specimen: Specimen, options: ReadOptions
+        self,
+        table: Table,
+        options: ReadOptions,
+        specimen: Specimen | None = None,
+        units: Mapping[str, str | None] | None = None,
     ) -> None:
-        self.table, self._cycle = table, cycle
-        self.notes: list[str] = []
-        self.problem: str | None = None
-        self.roles: dict[int, str] = {}
-        self._extremes: list[_Extremes] = []
-        for role, divisor in (("stress", specimen.area_mm2), ("strain", specimen.gauge_length_mm)):
+        self.table, self.geometry = table, find_geometry(table.preamble)
+        if units is not None:
+            own = {
+                r: n
+                for r, n in options.map.items()
+                if r == "cycle" and find_column(table, n) is not None
+            }
+            options = replace(options, map=own, unit={})
+        self._options, self._fallback_units = options, units or {}
+        stated = self.geometry.specimen
+        self.specimen = stated.updated(specimen or Specimen()).updated(options.specimen())
+        self.notes, self.problems = list(self.geometry.notes), []
+        roles = assign(table, first_rows(table)[0], options)
+        self._cycle = roles.columns.get("cycle")
+        self.holds = {} if self._cycle is None else {self._cycle: "cycle"}
+        """What each column that is used holds, by position."""
+        if self._cycle is None:
+            absent = "no column of the peak table is the cycle; name it with --map cycle=COLUMN"
+            self.problems.append(roles.ties.get("cycle", absent))
+        self._factors: dict[str, dict[str, tuple[int, float]]] = {}
+        for role in _KEYS:
             try:
-                self._find(role, divisor, options)
+                self._find(role)
             except SrplabError as error:
                 if role == "stress":
-                    self.problem = str(error)
+                    self.problems.append(str(error))
                 else:
                     self.notes.append(f"the peak strains are left out: {error}")
-        if cycle is None:
-            self.problem = (
-                "no column of the peak table is the cycle; name it with --map cycle=COLUMN"
-            )
 
-    def _find(self, role: str, divisor: float | None, options: ReadOptions) -> None:
-        statistics, columns = statistic_columns(self.table), self.table.columns
-        sources = [r for r in (role, STAND_INS[role]) if _gives_peaks(statistics.get(r, {}))]
+    def _find(self, role: str) -> None:
+        sources = [source for source in (role, STAND_INS[role]) if _statistics(self.table, source)]
         if not sources:
             return
         # A stress column is only force over the area that the operator typed in.
-        area_given = role == "stress" and options.specimen().area_mm2
-        source, parts = sources[-1 if area_given else 0], {}
-        self.roles |= {found[0]: f"{kind} {source}" for kind, found in statistics[source].items()}
-        for kind, (position, *others) in statistics[source].items():
-            heading = columns[position].heading
-            if others:
-                raise SrplabError(
-                    f"columns '{heading}' and '{columns[others[0]].heading}' each fit the "
-                    f"{kind} {source}; rename or remove one"
-                )
-            unit = options.unit.get(source) or columns[position].unit
-            if unit is None:
-                raise SrplabError(f"column '{heading}' has no unit; pass --unit {source}=UNIT")
-            if source != role and not divisor:
-                raise SrplabError(
-                    f"{role} must come from '{heading}'; pass {_GEOMETRY_FLAGS[source]}"
-                )
-            scale = conversion(unit, ROLE_UNITS[source])[0]
-            parts[kind] = (position, scale if source == role else scale / (divisor or 1.0))
-        self._extremes.append(_Extremes(role, parts))
+        source = sources[-1 if role == "stress" and self._options.specimen().area_mm2 else 0]
+        found = _statistics(self.table, source)
+        self.holds |= {positions[0]: f"{kind} {source}" for kind, positions in found.items()}
+        self._factors[role] = {
+            kind: (positions[0], self._factor(role, source, positions))
+            for kind, positions in found.items()
+        }
 
-    def summaries(self, values: Values) -> Iterator[Summary | Event]:
-        if self.problem or self._cycle is None:
-            raise SrplabError(f"{self.table.label}: {self.problem}")
-        columns = {"cycle": values[self._cycle]}
-        for extremes in self._extremes:
-            columns |= extremes.read(values)
-        numbered = np.isfinite(columns["cycle"])
-        if count := int((~numbered).sum()):
-            message = f"{self.table.label}: {count} rows have no cycle number, and are skipped"
-            yield Event("skipped", message, count=count)
-        if numbered.any():
-            yield Summary({key: column[numbered] for key, column in columns.items()})
+    def _factor(self, role: str, source: str, positions: list[int]) -> float:
+        column, *others = (self.table.columns[i] for i in positions)
+        if others:
+            raise SrplabError(
+                f"columns '{column.heading}' and '{others[0].heading}' each fit that peak of the "
+                f"{source}; rename or remove one"
+            )
+        unit = self._options.unit.get(source) or column.unit or self._fallback_units.get(source)
+        if unit is None:
+            raise SrplabError(f"column '{column.heading}' has no unit; pass --unit {source}=UNIT")
+        key, flag = _SIZES[role]
+        size, stated = getattr(self.specimen, key), getattr(self.geometry.specimen, key)
+        scale = conversion(unit, ROLE_UNITS[source])[0]
+        if source == role:
+            return scale * (stated / size if stated else 1.0)
+        if size is None:
+            raise SrplabError(f"{role} must come from '{column.heading}'; pass {flag}")
+        return float(scale / size)
+
+    def _own_columns(self) -> dict[str, int]:
+        """The other columns of a cycle table that srplab wrote itself, by key."""
+        headings = {column.heading: i for i, column in enumerate(self.table.columns)}
+        if header_of("max_stress_mpa") not in headings:
+            return {}
+        from srplab.acquisition.cycles import ROW
+
+        keys = (key for key in ROW.names or () if not key.endswith("_sample"))
+        return {key: headings[header_of(key)] for key in keys if header_of(key) in headings}
+
+    def _columns(self, values: Values, own: Mapping[str, int]) -> dict[str, Floats]:
+        assert self._cycle is not None
+        columns = {key: values[i] for key, i in own.items() if i in values}
+        for role, factors in self._factors.items():
+            found = _extremes({kind: values[i] * factor for kind, (i, factor) in factors.items()})
+            columns |= {_KEYS[role].format(kind): peaks for kind, peaks in found.items()}
+        unit = counter_unit(self.table.columns[self._cycle], self._options)
+        return columns | {"cycle": whole_cycles(values[self._cycle], unit)}
+
+    @staticmethod
+    def summaries(tables: Sequence[PeakTable]) -> Iterator[Summary | Event]:
+        """The rows of one test's peak tables, one after another."""
+        counter = Counter()
+        for peaks in tables:
+            label, unnumbered, own = peaks.table.label, 0, peaks._own_columns()
+            if peaks.problems:
+                raise SrplabError(f"{label}: {'; and '.join(peaks.problems)}")
+            for item in peaks.table.read():
+                if isinstance(item, Event):
+                    yield replace(item, breaks=False)  # the loops are whole, whatever is lost here
+                    continue
+                columns = peaks._columns(item, own)
+                columns["cycle"], restarts = counter.advance(columns["cycle"])
+                yield from (Event("restart", f"{label}: {text}") for text in restarts.values())
+                numbered = np.isfinite(columns["cycle"])
+                unnumbered += int((~numbered).sum())
+                if numbered.any():
+                    yield Summary({key: column[numbered] for key, column in columns.items()})
+            if unnumbered:
+                message = f"{label}: {unnumbered} rows have no cycle number, and are skipped"
+                yield Event("skipped", message, count=unnumbered)

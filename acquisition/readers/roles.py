@@ -12,6 +12,7 @@ from srplab.acquisition.readers.table import Column, Kind, Table, Values
 from srplab.acquisition.readers.vocabulary import any_of, words
 from srplab.core.errors import SrplabError
 from srplab.core.options import ReadOptions
+from srplab.core.samples import Floats
 from srplab.core.units import ROLE_UNITS, converts
 
 STAND_INS = {"stress": "force", "strain": "extension"}
@@ -65,6 +66,12 @@ def quantity_of(column: Column, units: Mapping[str, str]) -> str | None:
         if role in units or (not by_unit and converts(column.unit or "", ROLE_UNITS[role]))
     )
     return next(fitting, None)
+
+
+def counter_unit(column: Column, options: ReadOptions) -> str:
+    """Whether a counter counts in cycles, or in segments, which are two to a cycle."""
+    said = options.unit.get("cycle") or f"{column.name} {column.unit}"
+    return "segment" if "segment" in words(said) else "cycle"
 
 
 def is_measured(column: Column, role: str) -> bool:
@@ -150,7 +157,7 @@ def assign(table: Table, sample: Values, options: ReadOptions) -> Roles:
         found = [
             i
             for i in _candidates(table.columns, role, options.unit)
-            if i not in roles.columns.values() and _is_channel(sample[i], role)
+            if i not in roles.columns.values() and _is_channel(sample[i])
         ]
         best = max((_rank(table.columns[i], role) for i in found), default=None)
         tied = [i for i in found if _rank(table.columns[i], role) == best]
@@ -159,12 +166,9 @@ def assign(table: Table, sample: Values, options: ReadOptions) -> Roles:
     return roles
 
 
-def _is_channel(values: np.ndarray, role: str) -> bool:
-    """False for a remark in the first row, and for an input that nothing was plugged into."""
-    known = values[np.isfinite(values)]
-    if len(known) < min(2, len(values)):
-        return False
-    return role not in ("time", "cycle") or len(known) < 2 or known.any() or role == "cycle"
+def _is_channel(values: Floats) -> bool:
+    """False for a remark in the first row, and for a column that was left empty."""
+    return bool(np.isfinite(values).sum() >= min(2, len(values)))
 
 
 def _choose(table: Table, role: str, tied: list[int], sample: Values, roles: Roles) -> None:

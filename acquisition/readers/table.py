@@ -6,13 +6,20 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
 
 from srplab.acquisition.readers import limits
 from srplab.acquisition.readers.cells import Row
 from srplab.acquisition.source import Event
 from srplab.core.errors import SrplabError
 from srplab.core.samples import Floats
+
+if TYPE_CHECKING:
+    from srplab.acquisition.readers.text_reader import TextReader
+
+SAMPLE_CELLS = 1 << 20  # many loops even of a wide file, and quick to read
 
 Values: TypeAlias = dict[int, Floats]
 """Consecutive rows: an array for the position of each column that is not text."""
@@ -55,6 +62,8 @@ class Table:
     notes: tuple[str, ...] = ()
     doubt: str | None = None
     """Why the names may not belong to the columns, in which case no role is taken from them."""
+    text_reader: Callable[[], TextReader] | None = None
+    """For a text file: makes a reader that can be fed its lines as they are written."""
 
     @property
     def label(self) -> str:
@@ -67,3 +76,17 @@ def check_width(count: int, place: str) -> None:
             f"{place}: {count} columns are beyond the limit of {limits.MAX_COLUMNS}; "
             "srplab reads one sample a row and one channel a column"
         )
+
+
+def first_rows(table: Table) -> tuple[Values, bool]:
+    """The rows from which roles and units are judged, and whether they are all that there is."""
+    batches, room = [], SAMPLE_CELLS // len(table.columns)
+    for item in table.read():
+        if isinstance(item, dict):
+            batches.append({i: values[:room] for i, values in item.items()})
+            room -= len(next(iter(item.values())))
+            if room <= 0:
+                break
+    if not batches:
+        raise SrplabError(f"{table.label}: no whole row of numbers is found")
+    return {i: np.concatenate([batch[i] for batch in batches]) for i in batches[0]}, room > 0

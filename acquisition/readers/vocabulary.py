@@ -51,7 +51,8 @@ CROSSHEAD = any_of(
 )
 # Computed from the quantity, or another quantity under its name.
 DERIVED = any_of(
-    "(?<!sample_)rate ratio error erreur limit plastic plastique plastica inelastic elastic elastique elastica "
+    "(?<!sample_)rate ratio error erreur limit plastic plastique plastica "
+    "inelastic elastic elastique elastica "
     "thermal thermique termica transverse transversal transversale lateral diametral radial hoop "
     "shear torsion torsional modulus energy offset speed velocity vitesse velocidad frequency "
     "period gain status state mode type remaining hold dwell drop",

@@ -16,7 +16,7 @@ from srplab.core.errors import SrplabError
 from srplab.core.samples import Floats
 from srplab.core.text import unprotect
 from srplab.core.units import STRAIN, conversion
-from srplab.table_keys import COUNT_KEYS, FRACTION_KEYS, TEXT_KEYS, Field
+from srplab.tables.keys import COUNT_KEYS, FRACTION_KEYS, TEXT_KEYS, Field
 
 _YES = {"true", "yes", "y", "1", "x", "runout", "run-out", "ja", "wahr", "oui", "vrai", "si", "sí"}
 _NO = {"false", "no", "n", "0", "failed", "nein", "falsch", "non", "faux", "falso"}

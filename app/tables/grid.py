@@ -1,4 +1,4 @@
-"""Find a test table in a grid of cells, and read it by its keys."""
+"""A test table in a grid of cells, read by its keys."""
 
 from __future__ import annotations
 
@@ -16,35 +16,15 @@ from srplab.acquisition.readers.table import check_width
 from srplab.core.errors import SrplabError
 from srplab.core.names import split_key
 from srplab.core.units import STRAIN
-from srplab.table_columns import TableColumn
-from srplab.table_keys import FRACTION_KEYS, TEXT_KEYS, Field, field_of
+from srplab.tables.columns import TableColumn
+from srplab.tables.keys import TEXT_KEYS, Field, field_of
 
-TITLE_ROWS = 100  # how far down the names are looked for
 # No fatigue test has a strain range of 0.25, and no campaign stays under 0.1 %.
 SURELY_PERCENT, SURELY_FRACTION = 0.25, 0.1
 _ROLE_OF_TARGET = {"degC": "temperature", "MPa": "stress", "s": "time", STRAIN: "strain"}
-# Columns that a table of tests has, and a rig's export or a table of cycles has not.
-_OF_A_TEST = {"cycles_to_failure", "cycles_to_initiation", "runout", *FRACTION_KEYS}
-_OF_A_LOOP = {"total_strain_range", "inelastic_strain_range", "stress_range_mpa"}
 _SUM_ROW = re.compile(
     r"(totals?|sum|summe|mean|average|mittelwert|moyenne|media)\W*", re.IGNORECASE
 )
-
-
-def find_names(grid: Grid) -> tuple[int, int] | None:
-    """The number of keys in the row that names a test table's columns, and that row's index."""
-    found = []
-    for at, row in enumerate(grid.rows[:TITLE_ROWS]):
-        if any(map(cells.is_number, row.cells)):
-            continue
-        fields = [field_of(str(cell)) for cell in row.cells if cell]
-        keys = {field.key for field in fields if field.known}
-        per_cycle = any(field.key == "cycle" for field in fields) and not keys & _OF_A_TEST
-        below = (cell for later in grid.rows[at + 1 : at + TITLE_ROWS] for cell in later.cells)
-        if len(fields) > 1 and keys & (_OF_A_TEST | _OF_A_LOOP) and not per_cycle:
-            has_numbers = any(re.match(r"\W*\d", str(cell)) for cell in below)
-            found.append((len(keys) + has_numbers, -at))
-    return (max(found)[0], -max(found)[1]) if found else None
 
 
 class TestTable:
@@ -59,11 +39,11 @@ class TestTable:
         body = [row for row in grid.rows[at + 1 :] if cells.filled(row.cells)]
         self._unit_row = body[0].cells if body and _is_units(body[0]) else []
         below = [*map(cells.text_of, self._unit_row), *[""] * len(headings)]
-        self._fields = self._distinct(
+        self.fields = self._distinct(
             {i: field_of(h, below[i]) for i, h in enumerate(headings) if h}
         )
-        self._rows = [row for row in body if self._is_test(row, len(headings))]
-        if not self._rows:
+        self.rows = [row for row in body if self._is_test(row, len(headings))]
+        if not self.rows:
             raise SrplabError(f"{self._place}: there is no test below these names; add one a row")
 
     def _distinct(self, fields: dict[int, Field]) -> dict[int, Field]:
@@ -85,7 +65,7 @@ class TestTable:
         content, place = cells.filled(row.cells), f"{self._grid.place} {row.line}"
         if content in (cells.filled(self._names.cells), cells.filled(self._unit_row)):
             return False
-        numeric = [i for i, f in self._fields.items() if f.known and f.key not in TEXT_KEYS]
+        numeric = [i for i, f in self.fields.items() if f.known and f.key not in TEXT_KEYS]
         has_numbers = any(re.match(r"\W*\d", str(c)) for i, c in enumerate(content) if i in numeric)
         first = cells.text_of(content[0])
         is_remark = not has_numbers and (len(content) == 1 or len(row.cells) < width)
@@ -106,17 +86,17 @@ class TestTable:
 
     def columns(self, *, strict_strain: bool = True) -> dict[str, Any]:
         """The values by key. Unless `strict_strain`, a strain with no unit is a fraction."""
-        places = [f"{self._grid.place} {row.line}" for row in self._rows]
+        places = [f"{self._grid.place} {row.line}" for row in self.rows]
         by_position = {
-            i: [row.cells[i] if i < len(row.cells) else "" for row in self._rows]
-            for i in self._fields
+            i: [row.cells[i] if i < len(row.cells) else "" for row in self.rows]
+            for i in self.fields
         }
         numeric = (
-            c for i, f in self._fields.items() if f.key not in TEXT_KEYS for c in by_position[i]
+            c for i, f in self.fields.items() if f.key not in TEXT_KEYS for c in by_position[i]
         )
         mark = cells.decimal_mark(numeric) or "."
         found = {
-            f.key: TableColumn(f, by_position[i], places, mark) for i, f in self._fields.items()
+            f.key: TableColumn(f, by_position[i], places, mark) for i, f in self.fields.items()
         }
         found |= self._with_units(found, strict_strain)
         values = {key: column.values() for key, column in found.items()}

@@ -1,0 +1,64 @@
+"""Which of a file's tables holds the samples, and which the peaks of each cycle."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from srplab.acquisition.readers.formats import tables_in
+from srplab.acquisition.readers.peaks import is_peak_table
+from srplab.acquisition.readers.roles import find_column, quantity_of
+from srplab.acquisition.readers.table import Kind, Table
+from srplab.core.errors import SrplabError
+from srplab.core.options import ReadOptions
+
+MIN_SAMPLES = 10  # fewer rows beside a longer table are results, not measurements
+
+
+@dataclass(frozen=True)
+class Choice:
+    samples: Table | None
+    peaks: Table | None
+    tie: str | None
+    """The message, if several sheets would do equally well."""
+
+
+def _merit(table: Table, options: ReadOptions) -> tuple[int, ...]:
+    held = {quantity_of(column, options.unit) for column in table.columns}
+    has_load = bool(held & {"stress", "force"})
+    return (
+        sum(find_column(table, name) is not None for name in options.map.values()),
+        table.size >= MIN_SAMPLES,
+        has_load and not is_peak_table(table),
+        has_load,
+        bool(held & {"strain", "extension"}),
+    )
+
+
+def choose_tables(path: Path, options: ReadOptions) -> Choice:
+    tables = [t for t in tables_in(path) if t.size and any(c.kind != Kind.TEXT for c in t.columns)]
+    if not tables:
+        raise SrplabError(
+            f"{path}: no table of numbers is found; srplab needs two or more columns of numbers, "
+            "one sample a row"
+        )
+    if options.sheet is not None and any(table.part for table in tables):
+        sheets = ", ".join(dict.fromkeys(f"'{table.part}'" for table in tables))
+        tables = [t for t in tables if t.part.casefold() == options.sheet.casefold()]
+        if not tables:
+            raise SrplabError(f"{path}: --sheet {options.sheet}: those with a table are {sheets}")
+    best = max(tables, key=lambda table: (_merit(table, options), table.size))
+    rivals = dict.fromkeys(t.part for t in tables if _merit(t, options) == _merit(best, options))
+    names = " and ".join(f"'{name}'" for name in rivals)
+    tie = f'{path}: {names} each hold a table; choose one, as in --sheet "{best.part}"'
+    # Naming a column of a peak table as the load says that it is to be read as samples.
+    named = [options.map[role] for role in ("stress", "force") if role in options.map]
+    if is_peak_table(best) and all(find_column(best, name) is None for name in named):
+        return Choice(None, best, tie if len(rivals) > 1 else None)
+    peaks = [t for t in tables if t is not best and is_peak_table(t) and _has_counter(t)]
+    return Choice(best, peaks[0] if len(peaks) == 1 else None, tie if len(rivals) > 1 else None)
+
+
+def _has_counter(table: Table) -> bool:
+    """A table of results may have a largest force and a number of cycles, but in one row."""
+    return table.size > 1 and any(quantity_of(column, {}) == "cycle" for column in table.columns)

@@ -1,0 +1,41 @@
+"""Whether the signals go on across a step in time, or samples are missing there.
+
+Each function takes the load and the strain round the step: WINDOW rows before it and as many after.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from srplab.core.samples import Floats
+
+WINDOW = 16  # rows: enough to tell a ramp from noise, and short beside a loop
+JUMP = 3.0  # times the largest step nearby
+STEADY = 0.5  # of the path's length that is net travel; in noise it is about 1 / WINDOW
+
+
+def _jumps(signal: Floats) -> bool:
+    steps = np.abs(np.diff(signal))
+    nearby = np.fmax.reduce(np.delete(steps, WINDOW - 1), initial=0.0)
+    return bool(steps[WINDOW - 1] > JUMP * nearby)
+
+
+def _direction(signal: Floats) -> float:
+    steps = np.diff(signal[np.isfinite(signal)])
+    return float(np.sign(steps.sum())) if abs(steps.sum()) > STEADY * np.abs(steps).sum() else 0.0
+
+
+def goes_on(signals: Sequence[Floats]) -> bool:
+    """Whether every signal takes up where it left off."""
+    return not any(map(_jumps, signals))
+
+
+def may_be_hold(signals: Sequence[Floats]) -> bool:
+    """Whether a long step may be a hold in which nothing was logged.
+
+    In a hold one signal stands still, and the ramp does not simply carry on afterwards.
+    """
+    carries_on = all(_direction(s[:WINDOW]) * _direction(s[WINDOW:]) > 0 for s in signals)
+    return not carries_on and not (len(signals) > 1 and all(map(_jumps, signals)))

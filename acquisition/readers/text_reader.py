@@ -1,0 +1,107 @@
+"""The lines below a text table's header, block by block: clean ones fast, all others with care."""
+
+from __future__ import annotations
+
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from srplab.acquisition.readers import cells, decoding, limits
+from srplab.acquisition.readers.cells import Row
+from srplab.acquisition.readers.clean import CleanReader
+from srplab.acquisition.readers.finder import Layout
+from srplab.acquisition.readers.rows import RowReader
+from srplab.acquisition.readers.splitting import split
+from srplab.acquisition.readers.table import Kind, Values
+from srplab.acquisition.source import Event
+
+CAREFUL_BYTES = 1 << 14  # a block that is not clean is halved until it is this small
+PARSERS = 2  # threads that parse ahead; more would only wait for the record's writer
+_RECENT_BYTES = 1 << 14  # the lines that show how long a whole last cell is
+
+
+class TextReader:
+    """Takes blocks of whole lines, from the layout's first line on."""
+
+    def __init__(self, path: Path, separator: str, layout: Layout) -> None:
+        self._path, self._separator, self.layout = path, separator, layout
+        self._careful = RowReader(layout, f"{path}, line")
+        self._clean = CleanReader(layout, separator, self._careful.readers)
+        self._line, self._recent = layout.first_line, b""
+        self._cut_off: Row | None = None
+
+    def read(self, blocks: Iterable[bytes]) -> Iterator[Values | Event]:
+        """Read to the end, parsing the next blocks while the caller works on this one."""
+        ahead: deque[tuple[bytes, Future[Any]]] = deque()
+        with ThreadPoolExecutor(PARSERS) as pool:
+            for number, block in enumerate(blocks):
+                ahead.append((block, pool.submit(self._clean.parse, block)))
+                # Many callers want only the first rows, so the lead grows a block at a time.
+                while len(ahead) > min(number // 2, PARSERS):
+                    yield from self._take(*ahead.popleft())
+            while ahead:
+                yield from self._take(*ahead.popleft())
+        yield from self._careful.finish(self._cut_off)
+
+    def _take(self, block: bytes, parsed: Future[Any]) -> Iterator[Values | Event]:
+        if not block.endswith(b"\n"):
+            last = self._rows(block)[0]
+            if block.count(b'"') % 2 or _is_cut_off(
+                last, self._rows(self._recent)[1:], self.layout
+            ):
+                self._cut_off = last
+                return
+        self._recent = (self._recent + block[-_RECENT_BYTES:])[-_RECENT_BYTES:]
+        yield from self._values(block, parsed.result())
+
+    def feed(self, block: bytes) -> Iterator[Values | Event]:
+        """Read one more block of a file that is still growing."""
+        return self._values(block, self._clean.parse(block))
+
+    def _values(self, block: bytes, parsed: Any) -> Iterator[Values | Event]:
+        values = self._clean.values(parsed) if self._careful.between_samples else None
+        if values is not None:
+            self._line += parsed.num_rows
+            yield values
+            return
+        middle = block.find(b"\n", len(block) // 2) + 1
+        if len(block) > CAREFUL_BYTES and 0 < middle < len(block):
+            yield from self.feed(block[:middle])
+            yield from self.feed(block[middle:])
+        else:
+            rows = self._rows(block)
+            self._line += len(rows)
+            yield from self._careful.feed(rows)
+
+    def _rows(self, block: bytes) -> list[Row]:
+        lines = block.splitlines()
+        if max(map(len, lines), default=0) > limits.MAX_LINE_BYTES:
+            raise decoding.line_too_long(f"{self._path}, after line {self._line}")
+        texts = enumerate(map(decoding.decode, lines), self._line)
+        return [Row(line, split(text, self._separator)) for line, text in texts]
+
+
+def _is_cut_off(last: Row, before: Sequence[Row], layout: Layout) -> bool:
+    """Whether a last line that has no line end stops short, as "12.3" does among "12.345"."""
+    whole = [row.cells for row in before if len(row.cells) == layout.width]
+    at = len(last.cells) - 1
+    if not whole or not cells.filled(last.cells) or not re.search(r"\d", str(last.cells[0])):
+        return False
+    if at >= min(layout.width, len(layout.columns)) or layout.columns[at].kind is Kind.TEXT:
+        return False
+    if any(str(cell) for row in whole for cell in row[at + 1 :]):
+        return True
+
+    def lengths(cell: str) -> tuple[int, int]:
+        """The characters of the number, and of its part from the decimal mark on."""
+        digits = cell.lstrip("+-")
+        return len(digits), len(digits.lstrip("0123456789"))
+
+    usual = [lengths(str(row[at])) for row in whole if not cells.is_missing(row[at])]
+    if not usual or (last.cells[at] == "" and len(usual) < len(whole)):
+        return False
+    own = lengths(str(last.cells[at]))
+    return any(own[i] < min(length[i] for length in usual) for i in (0, 1))

@@ -1,0 +1,130 @@
+"""What the reader sees in a file, whether or not it can be analysed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from srplab.acquisition.convert import missing
+from srplab.acquisition.corrections import Corrected
+from srplab.acquisition.opening import journal_path, open_source
+from srplab.acquisition.readers import join_peaks
+from srplab.acquisition.readers.export import Export
+from srplab.acquisition.readers.part import Part
+from srplab.acquisition.readers.roles import STAND_INS, passed_over
+from srplab.acquisition.record import is_record
+from srplab.acquisition.source import Event, Source
+from srplab.core.errors import SrplabError
+from srplab.core.names import split_key
+from srplab.core.options import ReadOptions
+from srplab.tables.finding import is_test_table, open_table
+from srplab.tallies import Tally
+
+
+def inspect_files(paths: Sequence[Path], options: ReadOptions) -> dict[str, Any]:
+    """Describe a record, a test table, or the export files of one test."""
+    first = paths[0]
+    if (
+        not all(path.is_file() for path in paths)
+        or journal_path(first).exists()
+        or is_record(first)
+    ):
+        return _describe(open_source(paths, options), None, options)
+    if len(paths) == 1 and is_test_table(first):
+        return _describe_tests(first, options)
+    export = Export(paths, options)
+    source: Source = Corrected(export, options, remap=False)
+    if options.peaks is not None:
+        source = join_peaks(source, options.peaks, options)
+    return _describe(source, export, options)
+
+
+def _describe(source: Source, export: Export | None, options: ReadOptions) -> dict[str, Any]:
+    header = source.header
+    problems = missing(header) if header.streams else []
+    tally = Tally(header)
+    if export and any(peaks.problems for peaks in export.peaks):
+        problems += [problem for peaks in export.peaks for problem in peaks.problems]
+        tally.add_all(export.chain.items() if export.chain else ())
+        for item in (item for peaks in export.peaks for item in peaks.table.read()):
+            tally.add_all([item] if isinstance(item, Event) else ())
+            tally.peak_rows += 0 if isinstance(item, Event) else len(next(iter(item.values())))
+    else:
+        tally.add_all(source.items())
+    given = options.specimen()
+    sizes = {}
+    for key in ("area_mm2", "gauge_length_mm"):
+        stated = header.provenance.get(f"{key} from", "the record")
+        value = getattr(header.specimen, key)
+        origin = "given" if getattr(given, key) else stated
+        sizes |= {key: value, f"{split_key(key)[0]}_from": origin if value else None}
+    return {
+        "file": source.label,
+        "kind": "samples" if header.streams else "peaks",
+        "format": export.main.table.dialect if export else "srplab record",
+        "sheet": (export.main.table.part or None) if export else None,
+        "rows": tally.rows if header.streams else tally.peak_rows,
+        "peak_rows": tally.peak_rows,
+        "skipped_rows": tally.skipped_rows,
+        "columns": _table_columns(export, source, tally) if export else _channels(source, tally),
+        "specimen": {"name": header.specimen.name, **sizes},
+        "missing": _explained(problems, export) if export else problems,
+        "warnings": [*header.notes, *tally.messages()],
+    }
+
+
+def _explained(problems: list[str], export: Export) -> list[str]:
+    """A tie says more than that no column fits; and so does a column that was passed over."""
+    explained = list(export.ties)
+    for problem in problems:
+        role = next((r for r in STAND_INS if problem.startswith(f"no column is {r}")), None)
+        if role and any(f"fit the {r};" in t for t in export.ties for r in (role, STAND_INS[role])):
+            continue
+        reasons = passed_over(export.main.table, role) if role else []
+        explained.append(f"{problem} ({'; '.join(reasons)})" if reasons else problem)
+    return explained
+
+
+def _column(name: str, unit: str | None, role: str | None, low: Any, high: Any) -> dict[str, Any]:
+    return {"name": name, "unit": unit, "role": role, "min": low, "max": high}
+
+
+def _channels(source: Source, tally: Tally) -> list[dict[str, Any]]:
+    return [
+        _column(channel.name, channel.unit, channel.role, *tally.extremes[stream.name][:, i])
+        for stream in source.header.streams
+        for i, channel in enumerate(stream.channels)
+    ]
+
+
+def _table_columns(export: Export, source: Source, tally: Tally) -> list[dict[str, Any]]:
+    """Every column of the file, those of text included."""
+    main, found = export.main, {}
+    if isinstance(main, Part):
+        found = dict(zip(sorted(main.sample), _channels(source, tally), strict=True))
+    holds = {} if isinstance(main, Part) else main.holds
+    return [
+        found.get(i) or _column(column.name, column.unit, holds.get(i), None, None)
+        for i, column in enumerate(main.table.columns)
+    ]
+
+
+def _describe_tests(path: Path, options: ReadOptions) -> dict[str, Any]:
+    """In a test table, a column's role is its key."""
+    table, problems = open_table(path, options), []
+    try:
+        table.columns()
+    except SrplabError as error:
+        problems.append(str(error))
+    return {
+        "file": str(path),
+        "kind": "tests",
+        "rows": len(table.rows),
+        "columns": [
+            {"name": field.heading, "unit": field.unit, "role": field.key if field.known else None}
+            for field in table.fields.values()
+        ],
+        "missing": problems,
+        "warnings": table.warnings,
+    }
