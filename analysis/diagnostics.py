@@ -1,0 +1,102 @@
+"""Reasons to doubt a fit: loose constants, tests that sway it, and bands that differ."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.special import fdtrc
+
+from srplab.analysis.law import Law, Solution
+from srplab.analysis.model import Band
+from srplab.analysis.regression import Underdetermined, log_likelihood, scatter_of
+from srplab.analysis.table import Table
+from srplab.analysis.uncertainty import CONFIDENCE
+from srplab.core.samples import Floats
+
+COOKS_DISTANCE = 1.0
+"""Beyond this, one test moves the constants to the edge of their 50 % confidence region."""
+NOTABLE_FACTOR = 1.25
+"""A smaller change of life matters to no one, however tight the fit."""
+MOST_REFITS = 60
+"""In a larger table, only this many of the worst-fitting tests are tried for their influence."""
+
+
+def doubts(law: Law, band: Band, tests: Table) -> list[str]:
+    if band.uncertainty is None:
+        return [
+            "there are no more failed tests than constants, so the scatter is unknown and there "
+            "are no intervals; run more tests"
+        ]
+    notes = []
+    for name, points in law.points(band.constants, tests).items():
+        label = name.upper() if law.lines_optional else name
+        if band.uncertainty.line_intervals(band.constants, name)[1] is None:
+            notes.append(
+                f"the slope of the {label} line is lost in the scatter, so its constants have no "
+                f"bounds; run tests at a larger and a smaller range"
+            )
+        elif np.sum(points.rows & tests.failed) <= 2:
+            notes.append(f"the {label} line rests on only {tests.list(points.rows)}")
+    return notes
+
+
+def influential(law: Law, band: Band, tests: Table) -> list[str]:
+    """Point out each test without which the fit changes much."""
+    if band.uncertainty is None:
+        return []
+    fitted = np.log(law.life(band.constants, tests))
+    yardstick = len(band.constants.vector()) * band.uncertainty.scatter**2
+    notes = []
+    for row in sorted(np.argsort(-np.abs(np.log(tests["life"]) - fitted))[:MOST_REFITS]):
+        try:
+            without = law.solve(tests.take(np.arange(len(tests)) != row)).constants
+        except Underdetermined:
+            continue
+        shift = np.abs(np.log(law.life(without, tests)) - fitted)
+        shift = shift[np.isfinite(shift)]
+        factor = np.exp(shift.max(initial=0))
+        if np.sum(shift**2) > COOKS_DISTANCE * yardstick and factor > NOTABLE_FACTOR:
+            notes.append(
+                f"test {tests.names[row]} is influential: without it, fitted lives change by up "
+                f"to a factor of {factor:.2g}"
+            )
+    return notes
+
+
+def pooling_test(law: Law, table: Table, bands: Sequence[Band]) -> dict[str, Any]:
+    """Test one set of constants against a set for each band.
+
+    This is the likelihood ratio written as F, which is exact for a straight line with no runout.
+    """
+    law = law.likeliest()
+    groups = [table.take(band.limits.holds(table)) for band in bands]
+    unknown = {"f_statistic": None, "p_value": None, "can_pool": None}
+    try:
+        apart = [law.solve(group) for group in groups]
+        separate = np.full(len(table), np.nan)
+        for band, group, solution in zip(bands, groups, apart, strict=True):
+            separate[band.limits.holds(table)] = law.life(solution.constants, group)
+        tests, separate = table.take(np.isfinite(separate)), separate[np.isfinite(separate)]
+        together = law.solve(tests)
+    except Underdetermined:
+        return unknown
+    pooled = law.life(together.constants, tests)
+    failures, count = int(tests.failed.sum()), sum(map(_count, apart))
+    extra, freedom = count - _count(together), failures - count
+    if min(extra, freedom) < 1 or not np.isfinite(pooled).all():
+        return unknown
+    gain = max(_height(tests, separate) - _height(tests, pooled), 0.0)
+    statistic = float(np.expm1(2 * gain / failures) * freedom / extra)
+    chance = float(fdtrc(extra, freedom, statistic))
+    return {"f_statistic": statistic, "p_value": chance, "can_pool": chance >= 1 - CONFIDENCE}
+
+
+def _count(solution: Solution) -> int:
+    return len(solution.constants.vector()) if solution.free is None else solution.free.shape[1]
+
+
+def _height(tests: Table, predicted: Floats) -> float:
+    residuals = np.log(tests["life"] / predicted)
+    return log_likelihood(residuals, tests.runout, scatter_of(residuals, tests.runout))

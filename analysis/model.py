@@ -1,0 +1,130 @@
+"""A life model ready to predict: its equations, its constants and where they hold."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from srplab.analysis.bands import Limits
+from srplab.analysis.constants import Constants, Line
+from srplab.analysis.law import Law, Ranges
+from srplab.analysis.table import Life
+from srplab.analysis.uncertainty import Uncertainty
+from srplab.core.errors import SrplabError
+
+
+@dataclass(frozen=True)
+class Band:
+    """The constants for one band of temperature, which is often all of them."""
+
+    constants: Constants
+    uncertainty: Uncertainty | None = None
+    ranges: Ranges = field(default_factory=dict)
+    """The least and greatest value of each column among the fitted tests."""
+    spans: Ranges = field(default_factory=dict)
+    """The same for each line's own tests, along its vertical axis."""
+    tests: tuple[str, ...] = ()
+    derived: Mapping[str, Any] = field(default_factory=dict)
+    limits: Limits = field(default_factory=Limits)
+
+    def design_line(self, name: str) -> Line | None:
+        """The parallel line that stays under the design life over the line's tested span."""
+        if self.uncertainty is None or name not in self.spans:
+            return None
+        ends = self.uncertainty.line_variance(self.constants, name, np.array(self.spans[name]))
+        with np.errstate(over="ignore"):
+            factor = float(np.max(self.uncertainty.design_factor(ends)))
+        return self.constants.lines[name].scaled(life=1 / factor) if factor < math.inf else None
+
+
+@dataclass(frozen=True, repr=False)
+class Model:
+    """What `fit`, `estimate` and `load_model` return, and `predict` takes."""
+
+    law: Law
+    options: Mapping[str, Any]
+    """The law's options as they were given, with their units."""
+    bands: tuple[Band, ...]
+    life: Life = "failure"
+    warnings: tuple[str, ...] = ()
+    pooling: Mapping[str, Any] | None = None
+    """The test of whether the bands could share their constants."""
+
+    @property
+    def name(self) -> str:
+        return self.law.name
+
+    @property
+    def lines(self) -> Mapping[str, Line]:
+        """The lines that could be fitted, each with `coefficient` and `exponent`."""
+        if len(self.bands) > 1:
+            raise SrplabError("this model has lines for each band: see result()['bands']")
+        return self.bands[0].constants.lines
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What to repeat with every prediction."""
+        return self.law.cautions() if self.law.fitted else self.warnings
+
+    def result(self) -> dict[str, Any]:
+        """Everything that `srplab fit --format json` prints."""
+        head = {"model": self.name, "life": self.life, "options": dict(self.options)}
+        if len(self.bands) == 1:
+            return head | self._band_result(self.bands[0]) | {"warnings": list(self.warnings)}
+        bands = [
+            {"from_degc": _finite(band.limits.from_degc), "to_degc": _finite(band.limits.to_degc)}
+            | self._band_result(band)
+            for band in self.bands
+        ]
+        return head | {"bands": bands, "pooling": self.pooling, "warnings": list(self.warnings)}
+
+    def save(self, path: str | PathLike[str], *, force: bool = False) -> None:
+        """Write the model as TOML, for `load_model` and `srplab predict`."""
+        from srplab.analysis.model_file import save_model  # It builds a Model when it loads one.
+
+        save_model(self, Path(path), force=force)
+
+    def __repr__(self) -> str:
+        constants = [{**band.constants.lines, **band.constants.values} for band in self.bands]
+        return f"Model({self.name!r}, {', '.join(map(repr, constants))})"
+
+    def _band_result(self, band: Band) -> dict[str, Any]:
+        known, constants = band.uncertainty, band.constants
+        return {
+            "lines": {name: _line_result(band, name) for name in self.law.line_names},
+            "constants": dict(constants.values),
+            "constant_intervals": {
+                name: known and known.value_interval(constants, name) for name in constants.values
+            },
+            "scatter_log10": known and known.scatter / math.log(10),
+            "degrees_of_freedom": known and known.degrees_of_freedom,
+            "tests": list(band.tests),
+            "ranges": dict(band.ranges),
+            "derived": dict(band.derived),
+        }
+
+
+def _line_result(band: Band, name: str) -> dict[str, Any] | None:
+    if (line := band.constants.lines.get(name)) is None:
+        return None
+    known, design = band.uncertainty, band.design_line(name)
+    with np.errstate(over="ignore"):
+        intervals = known.line_intervals(band.constants, name) if known else (None, None)
+    return {
+        "coefficient": line.coefficient,
+        "exponent": line.exponent,
+        "coefficient_interval": intervals[0],
+        "exponent_interval": intervals[1],
+        "design_coefficient": design and (design.coefficient or None),
+        "span": band.spans.get(name),
+    }
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

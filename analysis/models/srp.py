@@ -1,0 +1,92 @@
+"""Strainrange Partitioning, fitted line by line (Antunes 1979, sections 2.3 and 4.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, get_args
+
+import numpy as np
+from pydantic import Field
+
+from srplab.analysis.constants import Constants, Line
+from srplab.analysis.law import Law, Solution
+from srplab.analysis.models.srp_joint import SrpJoint, missing_lines
+from srplab.analysis.partitioned import Partitioned, loop_types, within
+from srplab.analysis.regression import Regress, Underdetermined, fit_line
+from srplab.analysis.rules import Rule
+from srplab.analysis.table import TYPES, Table
+
+DOMINANT = 0.5
+"""Below this own fraction, a pure life rests mostly on the lines subtracted from it."""
+_PASSES = 60
+_SETTLED = 1e-8
+
+
+class Srp(Partitioned):
+    """Strainrange Partitioning: PP, then PC and CP, then CC, by subtracting damage."""
+
+    name: ClassVar[str] = "srp"
+    variants: ClassVar[tuple[Mapping[str, Any], ...]] = (
+        {},
+        *({"rule": rule} for rule in get_args(Rule) if rule != "interaction"),
+    )
+    joint: ClassVar[type[SrpJoint]] = SrpJoint
+
+    regress: Regress = Field("life", description="regress life on strain, or strain on life")
+
+    def likeliest(self) -> Law:
+        return self.joint(rule=self.rule, gamma=self.gamma)
+
+    def solve(self, table: Table) -> Solution:
+        types = loop_types(table)
+        groups = {kind: table.take(types == index) for index, kind in enumerate(TYPES)}
+        first = solution = self._sweep(groups, {})
+        # A CP test with some CC needs a line that comes later, so sweep until nothing moves.
+        for _ in range(_PASSES):
+            before = solution.constants
+            try:
+                solution = self._sweep(groups, before.lines)
+            except Underdetermined:
+                break
+            if not solution.constants.lines.keys() >= before.lines.keys():
+                break
+            if solution.constants.lines.keys() == before.lines.keys() and np.allclose(
+                solution.constants.vector(), before.vector(), rtol=0, atol=_SETTLED
+            ):
+                return solution
+        doubt = f"the lines depend on each other and do not settle; try --model {self.joint.name}"
+        return Solution(first.constants, (*first.warnings, doubt))
+
+    def _sweep(self, groups: Mapping[str, Table], known: Mapping[str, Line]) -> Solution:
+        lines, reasons = dict(known), {}
+        notes = list(self.cautions())
+        for kind, tests in groups.items():
+            try:
+                lines[kind] = self._line(lines, tests, kind, notes)
+            except Underdetermined as error:
+                lines.pop(kind, None)
+                reasons[kind] = str(error)
+        ordered = {kind: lines[kind] for kind in TYPES if kind in lines}
+        return Solution(Constants(ordered), (*notes, *missing_lines(reasons)))
+
+    def _line(self, lines: Mapping[str, Line], tests: Table, kind: str, notes: list[str]) -> Line:
+        label = kind.upper()
+        size, life = self.pure(lines, tests, kind)
+        covered = within(tests, [*lines, kind])
+        usable = covered & (life > 0) & np.isfinite(life)
+        if len(tests) > 1 and not covered.any():
+            absent = [k.upper() for k in TYPES if k not in (*lines, kind) and tests[f"f_{k}"].any()]
+            raise Underdetermined(f"its tests need the {' and '.join(absent)} line first")
+        if (negative := covered & ~usable).any():
+            notes.append(
+                f"{tests.list(negative)}: left out of the {label} line, as the pure {label} life "
+                f"comes out negative: the other lines already account for the whole life. "
+                f"--model {self.joint.name} uses every test"
+            )
+        if (weak := usable & (tests[f"f_{kind}"] < DOMINANT)).any():
+            notes.append(
+                f"{tests.list(weak)}: the {label} fraction is under {DOMINANT}, so the pure "
+                f"{label} life is poorly known"
+            )
+        runout = tests.runout[usable]
+        return fit_line(size[usable], life[usable], runout, self.regress, f"{label} tests")

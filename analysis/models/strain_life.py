@@ -1,0 +1,50 @@
+"""Coffin-Manson plus Basquin, with the cyclic curve (Antunes 1979, 2.2.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from srplab.analysis.constants import Constants
+from srplab.analysis.law import Points, Solution
+from srplab.analysis.regression import Regress, fit_line, spans
+from srplab.analysis.strain_curve import StrainCurve, transition
+from srplab.analysis.table import Table
+
+
+class StrainLife(StrainCurve):
+    """An elastic and an inelastic line, summed; with the transition life and cyclic curve."""
+
+    name: ClassVar[str] = "strain-life"
+    needs_to_fit: ClassVar[tuple[str, ...]] = ("inelastic_strain_range",)
+
+    regress: Regress = Field("life", description="regress life on strain, or strain on life")
+
+    def solve(self, table: Table) -> Solution:
+        lines = {
+            name: fit_line(
+                p.size[p.rows], p.life[p.rows], table.runout[p.rows], self.regress, "tests"
+            )
+            for name, p in self.points(Constants(), table).items()
+        }
+        return Solution(Constants(lines))
+
+    def points(self, constants: Constants, table: Table) -> Mapping[str, Points]:
+        sizes = {name: table[f"{name}_strain_range"] for name in self.line_names}
+        return {name: Points(size > 0, size, table["life"]) for name, size in sizes.items()}
+
+    def describe(self, constants: Constants, table: Table) -> Mapping[str, Any]:
+        return {**transition(constants), "cyclic_curve": cyclic_curve(table)}
+
+
+def cyclic_curve(table: Table) -> dict[str, float] | None:
+    """K′ and n′ of Δσ/2 = K′ (Δε_in/2)^n′, from each test's stable loop."""
+    known = table["stress_range_mpa"] > 0
+    stress, strain = table["stress_range_mpa"][known], table["inelastic_strain_range"][known]
+    if not spans(strain):
+        return None
+    exponent, offset = np.polyfit(np.log(strain / 2), np.log(stress / 2), 1)
+    return {"coefficient_mpa": float(np.exp(offset)), "exponent": float(exponent)}

@@ -1,0 +1,125 @@
+"""A test table as plain arrays: one row a test, NaN for what is unknown."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srplab.core.errors import SrplabError
+from srplab.core.samples import Floats
+
+Mask: TypeAlias = NDArray[np.bool_]
+Life: TypeAlias = Literal["failure", "initiation", "propagation"]
+
+TYPES = ("pp", "pc", "cp", "cc")
+FRACTIONS = tuple(f"f_{kind}" for kind in TYPES)
+HOLDS = ("tension_hold_s", "compression_hold_s")
+
+SAME_TEMPERATURE_K = 5.0
+"""A furnace holds its set point to a few degrees, so tests this close share a temperature."""
+
+ZERO_DEGC_K = 273.15
+
+_NAMES_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Table:
+    """Tests by column, under the keys of `core.names`. `life` is the life in question."""
+
+    names: NDArray[np.object_]
+    numbers: Mapping[str, Floats]
+    objects: Mapping[str, NDArray[np.object_]] = field(default_factory=dict)
+    """Labels, and each record's reference loop."""
+    source: str = "the table"
+    assumed: Mapping[str, str] = field(default_factory=dict)
+    """What was assumed to fill a column, by its key."""
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __getitem__(self, key: str) -> Floats:
+        return self.numbers[key] if key in self.numbers else np.full(len(self), np.nan)
+
+    def items(self, key: str) -> NDArray[np.object_]:
+        return self.objects[key] if key in self.objects else np.full(len(self), None)
+
+    def take(self, rows: Any) -> Table:
+        return replace(
+            self,
+            names=self.names[rows],
+            numbers={key: values[rows] for key, values in self.numbers.items()},
+            objects={key: values[rows] for key, values in self.objects.items()},
+        )
+
+    def with_columns(self, **columns: Floats) -> Table:
+        return replace(self, numbers={**self.numbers, **columns})
+
+    @cached_property
+    def runout(self) -> Mask:
+        """Tests whose `life` is only a lower bound."""
+        return self["runout"] == 1
+
+    @cached_property
+    def failed(self) -> Mask:
+        return np.isfinite(self["life"]) & ~self.runout
+
+    @cached_property
+    def fractions(self) -> Floats:
+        """F_ij: a row for each test, a column for each of TYPES."""
+        return np.column_stack([self[key] for key in FRACTIONS])
+
+    def list(self, rows: Any) -> str:
+        """Name some of the tests in a sentence."""
+        names = self.names[rows]
+        more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+        return f"test{'s' * (len(names) != 1)} {', '.join(names[:_NAMES_SHOWN])}{more}"
+
+    def place(self, row: int) -> str:
+        """Name one row in an error."""
+        origin = self.items("origin")[row] or f"{self.source}, row {self['row'][row]:.0f}"
+        return f"{origin} (test {self.names[row]})"
+
+
+def select(table: Table, temperatures_degc: Sequence[float], exclude: Iterable[str]) -> Table:
+    """Keep the tests at the given temperatures (all, if none is given) but the excluded."""
+    keep = np.ones(len(table), dtype=bool)
+    for name in exclude:
+        if name not in table.names:
+            raise SrplabError(
+                f"{table.source}: --exclude: there is no test '{name}' among {table.list(...)}"
+            )
+        keep &= table.names != name
+    if temperatures_degc:
+        keep &= np.any([_at(table, wanted) for wanted in temperatures_degc], axis=0)
+    if not keep.any():
+        raise SrplabError(f"{table.source}: no test is left; exclude fewer")
+    return table.take(keep)
+
+
+def _at(table: Table, wanted: float) -> Mask:
+    known = table["temperature_degc"]
+    found = np.abs(known - wanted) <= SAME_TEMPERATURE_K
+    if not found.any():
+        held = ", ".join(f"{value:g}" for value in np.unique(known[np.isfinite(known)].round()))
+        hint = f"it has {held} degC" if held else "add a column 'temperature [degC]'"
+        raise SrplabError(f"{table.source}: --temperature: no test is at {wanted:g} degC; {hint}")
+    return found
+
+
+def for_life(table: Table, life: Life) -> Table:
+    """Fill `life` and `runout` with cycles to failure, to initiation (N5), or between the two."""
+    failure, initiation = table["cycles_to_failure"], table["cycles_to_initiation"]
+    stopped = table.runout
+    end = np.where(stopped & np.isnan(failure), table["cycles"], failure)
+    if life == "initiation":
+        stopped = stopped & np.isnan(initiation)
+        end = np.where(stopped, end, initiation)
+    elif life == "propagation":
+        end = np.where(end > initiation, end - initiation, np.nan)
+    return table.with_columns(life=end, runout=stopped.astype(float))

@@ -1,0 +1,100 @@
+"""The arguments of the life functions, turned into what the models read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, get_args
+
+import numpy as np
+import pandas as pd
+
+from srplab.analysis.bands import Edges
+from srplab.analysis.intake import prepare
+from srplab.analysis.model import Model
+from srplab.analysis.model_file import load_model
+from srplab.analysis.table import Life, Table
+from srplab.core.errors import SrplabError
+from srplab.core.options import ReadOptions
+from srplab.core.units import magnitude
+from srplab.tables import load_table
+
+if TYPE_CHECKING:
+    from srplab.partition.settings import Settings
+
+AnyPath: TypeAlias = str | PathLike[str]
+TableLike: TypeAlias = pd.DataFrame | AnyPath | Sequence[AnyPath]
+ModelLike: TypeAlias = Model | AnyPath
+
+_BARE_NUMBER = re.compile(r"[-+]?[\d.]+")
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which tests to take, and how to read those that are records."""
+
+    temperature: Any = None
+    exclude: Any = ()
+    reading: ReadOptions | None = None
+    settings: Settings | None = None
+
+    def load(self, tests: TableLike, life: Life, *, loops: bool) -> tuple[Table, list[str]]:
+        """The table, and the warnings from reading it."""
+        if life not in get_args(Life):
+            raise SrplabError(f"--life: choose from {', '.join(get_args(Life))}, not '{life}'")
+        frame = load_table(tests, self.reading, self.settings)
+        table = prepare(
+            frame,
+            _label(tests),
+            life=life,
+            temperatures_degc=temperatures(self.temperature, "--temperature"),
+            exclude=[str(name).strip() for name in _several(self.exclude)],
+        )
+        return table, list(frame.attrs["warnings"])
+
+
+def as_model(model: ModelLike) -> Model:
+    return model if isinstance(model, Model) else load_model(model)
+
+
+def temperatures(given: Any, flag: str) -> list[float]:
+    """One or more temperatures in degC, which is also the unit of a bare number."""
+    return [
+        magnitude(
+            f"{value} degC" if _BARE_NUMBER.fullmatch(str(value).strip()) else value, "degC", flag
+        )
+        for value in _several(given)
+    ]
+
+
+def band_edges(given: Any) -> Edges:
+    return "auto" if isinstance(given, str) and given == "auto" else temperatures(given, "--bands")
+
+
+def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Options as TOML can hold them: a pint quantity becomes text with its unit."""
+    return {key: _plain(value) for key, value in options.items() if value is not None}
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "magnitude") and hasattr(value, "units"):
+        return f"{float(value.magnitude)!r} {value.units}".removesuffix(" dimensionless")
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _several(given: Any) -> list[Any]:
+    if isinstance(given, str):
+        return [part for part in given.split(",") if part.strip()]
+    if isinstance(given, Iterable) and np.ndim(getattr(given, "magnitude", [0])):
+        return [part for item in given for part in _several(item)]
+    return [] if given is None else [given]
+
+
+def _label(tests: TableLike) -> str:
+    if isinstance(tests, pd.DataFrame):
+        return "the table"
+    paths = [tests] if isinstance(tests, str | PathLike) else list(tests)
+    return str(Path(paths[0])) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")

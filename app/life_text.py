@@ -1,0 +1,122 @@
+"""A life model as small tables, for the terminal and the report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, get_args, get_origin
+
+from srplab.analysis.fitting import columns_named
+from srplab.analysis.model import Model
+from srplab.analysis.models import LAWS, law_named
+from srplab.core.names import header_of
+from srplab.output import cell_text
+
+Columns = dict[str, list[Any]]
+
+
+def columns_of(rows: list[dict[str, Any]]) -> Columns:
+    """Rows as columns, without those that are empty throughout."""
+    keys = dict.fromkeys(key for row in rows for key in row if row[key] is not None)
+    return {key: [row.get(key) for row in rows] for key in keys}
+
+
+def constant_tables(model: Model) -> list[Columns]:
+    """One table of the lines, one of the other constants, and one for each crack's growth."""
+    lines, constants, curves = [], [], []
+    for label, band in _bands(model):
+        lines += [
+            {"band": label, "line": name, **_line(line)} for name, line in band["lines"].items()
+        ]
+        constants += [
+            {"band": label, "constant": name, "value": value}
+            | {"interval": _interval(band["constant_intervals"][name])}
+            for name, value in band["constants"].items()
+        ]
+        for name, curve in band["derived"].get("crack_growth", {}).items():
+            curves.append({"length_mm": curve["length_mm"], f"{name}_cycles": curve["cycles"]})
+    growth = {key: values for curve in curves for key, values in curve.items()}
+    return [table for table in (columns_of(lines), columns_of(constants), growth) if table]
+
+
+def facts(model: Model) -> dict[str, Any]:
+    found: dict[str, Any] = {"model": model.name, "life": f"cycles to {model.life}"}
+    if model.life == "propagation":
+        found["life"] = "cycles from initiation to failure"
+    if quantities := dict.fromkeys(model.law.line_names.values()):
+        life = "(N ν^(k-1))" if "k" in model.law.value_names else "N"
+        found["lines"] = f"{' or '.join(quantities)} = coefficient × {life}^exponent"
+    found |= {key: str(value) for key, value in model.options.items()}
+    for label, band in _bands(model):
+        shown = {"tests": len(band["tests"]) or None, "scatter_log10": band["scatter_log10"]}
+        for key, value in _flat({**shown, **band["derived"]}):
+            found[f"{key}, {label}" if label else key] = value
+    if model.pooling:
+        verdict = {True: "yes", False: "no", None: "unknown, with so few tests"}
+        chance = model.pooling["p_value"]
+        found["bands can be pooled"] = verdict[model.pooling["can_pool"]] + (
+            "" if chance is None else f" (p = {chance:.2g})"
+        )
+    return found
+
+
+def _bands(model: Model) -> list[tuple[str | None, dict[str, Any]]]:
+    result = model.result()
+    labels = [str(band.limits) or None for band in model.bands]
+    return list(zip(labels, result.get("bands", [result]), strict=True))
+
+
+def _line(line: Mapping[str, Any] | None) -> dict[str, Any]:
+    if line is None:
+        return {}
+    return {
+        "coefficient": line["coefficient"],
+        "exponent": line["exponent"],
+        "coefficient_interval": _interval(line["coefficient_interval"]),
+        "exponent_interval": _interval(line["exponent_interval"]),
+        "design_coefficient": line["design_coefficient"],
+    }
+
+
+def _interval(ends: tuple[float, float] | None) -> str | None:
+    return None if ends is None else " to ".join(cell_text(float(f"{end:.3g}")) for end in ends)
+
+
+def _flat(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in values.items():
+        if key == "initiation_to_propagation":
+            yield "N5 / (Nf - N5)", [f"{test}: {ratio:.2f}" for test, ratio in value.items()]
+        elif isinstance(value, Mapping):
+            yield from () if key == "crack_growth" else _flat(value, f"{prefix}{key} ")
+        elif value is not None:
+            yield (prefix + header_of(key)).replace("_", " "), value
+
+
+def catalogue() -> Columns:
+    """Every model, with the command that makes it."""
+    return {
+        "model": list(LAWS),
+        "command": ["fit" if law.model_construct().fitted else "estimate" for law in LAWS.values()],
+        "description": [(law.__doc__ or "").partition("\n")[0] for law in LAWS.values()],
+    }
+
+
+def model_inputs(name: str) -> Columns:
+    """The columns that a model reads, and its options."""
+    law = law_named(name)
+    rows = [
+        {"kind": "column", "name": column, "default": "required", "description": use}
+        for keys, use in ((law.needs, "to predict"), (law.needs_to_fit, "to fit"))
+        for column in dict.fromkeys(columns_named([key]) for key in keys)
+    ]
+    required = law.missing_options({})
+    for key, spec in law.model_fields.items():
+        choices = get_args(spec.annotation) if get_origin(spec.annotation) is Literal else ()
+        rows.append(
+            {
+                "kind": "option",
+                "name": key,
+                "default": "required" if key in required else spec.default,
+                "description": ": ".join(filter(None, [spec.description, ", ".join(choices)])),
+            }
+        )
+    return columns_of(rows)

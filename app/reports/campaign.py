@@ -1,0 +1,155 @@
+"""The report of a campaign: its life model, how well it predicts, and how the others do."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from srplab.analysis.fitting import fit_model
+from srplab.analysis.model import Model
+from srplab.analysis.models.time_fraction import TimeFraction
+from srplab.analysis.prediction import predict_table, summarize
+from srplab.analysis.ranking import Ranking, rank, score
+from srplab.analysis.table import FRACTIONS, Table
+from srplab.core.errors import SrplabError
+from srplab.life_input import ModelLike, Selection, TableLike, as_model
+from srplab.life_text import constant_tables, facts
+from srplab.reports import campaign_figures as draw
+from srplab.reports.figure import Picture
+from srplab.reports.page import render
+
+_CONDITIONS = ("temperature_degc", "total_strain_range", "inelastic_strain_range", *FRACTIONS)
+_STYLES = ("rule", "gamma", "regress", "common_slope")
+_LIVES = (
+    *("observed_life", "predicted_life", "ratio", "interval_low", "interval_high"),
+    *("bound_low", "bound_high"),
+)
+
+
+def campaign_report(
+    table: TableLike,
+    model: ModelLike | None = None,
+    validation: TableLike | None = None,
+    title: str = "Campaign",
+) -> tuple[str, list[Picture]]:
+    """The page, and its pictures. With no model, SRP is fitted, or else the best-ranked model."""
+    given = None if model is None else as_model(model)
+    life = given.life if given else "failure"
+    tests, notes = Selection().load(table, life, loops=True)
+    groups = {"Tests": tests}
+    if validation is not None:
+        groups["Validation tests"], more = Selection().load(validation, life, loops=True)
+        notes += more
+    ranking = _ranking(tests, given, notes)
+    shown = given or _default_model(tests, ranking, notes)
+    lives = {name: predict_table(shown, rows) for name, rows in groups.items()} if shown else {}
+    notes += shown.warnings if shown else []
+    for name, columns in lives.items():
+        notes += summarize(columns, groups[name])
+    fitted = _model_pictures(shown, groups, lives) if shown else []
+    ranked = _ranking_pictures(ranking, tests, life) if ranking else []
+    page = render(
+        "campaign.html",
+        title=title,
+        notices=list(dict.fromkeys(notes)),
+        facts=facts(shown) | _hits(groups, lives) if shown else {},
+        constants=constant_tables(shown) if shown else [],
+        model_pictures=fitted,
+        ranking=ranking and _ranking_table(ranking),
+        omissions=ranking.omissions() if ranking else [],
+        ranking_pictures=ranked,
+        tests={name: _listing(rows, lives.get(name, {})) for name, rows in groups.items()},
+    )
+    return page, fitted + ranked
+
+
+def _ranking(tests: Table, model: Model | None, notes: list[str]) -> Ranking | None:
+    try:
+        # A model's inputs, such as its rupture curve, let it be ranked with the others.
+        inputs = {k: x for k, x in model.options.items() if k not in _STYLES} if model else {}
+        ranking = rank(tests, inputs, model.life if model else "failure")
+    except SrplabError as error:
+        notes.append(f"no ranking: {error}")
+        return None
+    notes += ranking.warnings
+    return ranking
+
+
+def _default_model(tests: Table, ranking: Ranking | None, notes: list[str]) -> Model | None:
+    try:
+        return fit_model("srp", {}, tests)
+    except SrplabError as error:
+        notes.append(str(error))
+    if ranking is None:
+        return None
+    return fit_model(ranking.best.name, ranking.best.options, tests, edges=ranking.best.edges)
+
+
+def _model_pictures(
+    model: Model, groups: Mapping[str, Table], lives: Mapping[str, Mapping[str, Any]]
+) -> list[Picture]:
+    tests = groups["Tests"]
+    pictures = [
+        draw.life_lines(model, band, tests, f"life-lines-{n}" if n > 1 else "life-lines")
+        for n, band in enumerate(model.bands, 1)
+    ]
+    pairs = [(rows, lives[name]["predicted_life"]) for name, rows in groups.items()]
+    caption = f"Life predicted by {model.name} against life observed."
+    if len(pairs) > 1:
+        caption += " The validation tests had no part in the fit."
+    pictures.append(
+        draw.predicted_against_observed(model.life, pairs, "predicted-observed", caption)
+    )
+    if isinstance(model.law, TimeFraction) and "creep_damage" in lives["Tests"]:
+        pictures.append(draw.damage_diagram(model.law, tests, lives["Tests"]))
+    return [picture for picture in pictures if picture]
+
+
+def _ranking_pictures(ranking: Ranking, tests: Table, life: str) -> list[Picture]:
+    best = ranking.scores[0]["model"]
+    caption = f"The best-ranked model, {best}: each test predicted by a fit without it."
+    pairs = [(tests, ranking.best_lives)]
+    unseen = draw.predicted_against_observed(life, pairs, "best-model", caption)
+    return [draw.ranking_chart(ranking.scores), *([unseen] if unseen else [])]
+
+
+def _hits(groups: Mapping[str, Table], lives: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
+    found = {}
+    for name, rows in groups.items():
+        if rows.failed.any():
+            result = score(lives[name]["predicted_life"], rows)
+            hits = round(result["within_factor_2"] * result["tests"])
+            found[f"{name.lower()} within a factor of 2"] = f"{hits} of {result['tests']}"
+    return found
+
+
+def _ranking_table(ranking: Ranking) -> dict[str, list[Any]]:
+    def column(key: str, form: str) -> list[str]:
+        return [format(row[key], form) for row in ranking.scores]
+
+    table = {
+        "model": column("model", ""),
+        "predicted": [f"{row['predicted']} of {row['tests']}" for row in ranking.scores],
+        "within a factor of 2": column("within_factor_2", ".0%"),
+        "within a factor of 3": column("within_factor_3", ".0%"),
+        "RMS log error": column("rms_log_error", ".3f"),
+        "bias": column("bias", "+z.3f"),
+    }
+    if any(row["runouts_missed"] for row in ranking.scores):
+        table["runouts missed"] = column("runouts_missed", "d")
+    return table
+
+
+def _listing(tests: Table, lives: Mapping[str, Any]) -> dict[str, Any]:
+    numbers = {key: tests[key] for key in _CONDITIONS} | {"observed_life": tests["life"]}
+    numbers |= {key: lives[key] for key in _LIVES if key in lives}
+    for key in FRACTIONS + ("ratio",) * ("ratio" in numbers):
+        numbers[key] = numbers[key].round(2)
+    known = {key: values for key, values in numbers.items() if np.isfinite(values).any()}
+    return {
+        "test": list(tests.names),
+        **known,
+        **({"runout": tests.runout} if tests.runout.any() else {}),
+    }

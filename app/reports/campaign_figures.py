@@ -1,0 +1,163 @@
+"""The figures of a campaign: life lines, predicted against observed, ranking, damage diagram."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullFormatter, PercentFormatter
+
+from srplab.analysis.law import Points
+from srplab.analysis.model import Band, Model
+from srplab.analysis.models.time_fraction import TimeFraction
+from srplab.analysis.partitioned import loop_types
+from srplab.analysis.table import TYPES, Table
+from srplab.core.samples import Floats
+from srplab.reports.figure import AMBER, COLOURS, GREY, INK, MARKERS, SKY, Picture, new_figure
+
+MOST_RANKED = 12
+_MARGIN = 2.2  # A factor, around the tests on a log axis.
+_REACH = 1.15  # A line is drawn this factor past its outermost tests.
+_LEGEND: dict[str, Any] = {"fontsize": 8, "frameon": False}
+
+
+def life_lines(model: Model, band: Band, table: Table, name: str) -> Picture | None:
+    """One band's lines, each with its tests and the confidence band of its median."""
+    if not band.constants.lines:
+        return None
+    tests = table.take(band.limits.holds(table))
+    with np.errstate(all="ignore"):
+        points = model.law.points(band.constants, tests)
+    figure, axes = new_figure()
+    lives, stopped = [], False
+    for (key, line), spare in zip(band.constants.lines.items(), [INK, AMBER] * 2, strict=False):
+        colour, marker = COLOURS.get(key, spare), MARKERS.get(key, "o")
+        own = points.get(key, Points(tests.failed & False, tests["life"], tests["life"]))
+        shown = own.rows & (own.life > 0) & np.isfinite(own.life * own.size)
+        _tests(axes, own.life[shown], own.size[shown], tests.runout[shown], colour, marker)
+        stopped |= bool(tests.runout[shown].any())
+        ends = [*band.spans.get(key, ()), *own.size[shown]] or line.range_at(np.array([1e2, 1e4]))
+        size = np.geomspace(min(ends) / _REACH, max(ends) * _REACH, 60)
+        label = f"{key.upper() if key in TYPES else key}: {line.coefficient:.3g} "
+        label += f"$N^{{{line.exponent:.3f}}}$"
+        axes.plot(line.life(size), size, color=colour, lw=1.4)
+        axes.plot([], [], color=colour, marker=marker, ms=5, lw=1.4, label=label)
+        lives += [*line.life(size[[0, -1]]), *own.life[shown]]
+        _intervals(axes, band, key, size, colour)
+    if stopped:
+        axes.plot([], [], ">", color=GREY, mfc="none", label="runout")
+    quantity = next(iter(model.law.line_names.values()))
+    quantity = quantity if len(set(model.law.line_names.values())) == 1 else "strain range"
+    life = _life_label(model.life) + (" at 1 Hz" if "k" in band.constants.values else "")
+    _log_axes(axes, life, quantity.capitalize().replace("[mpa]", "[MPa]"))
+    axes.set_xlim(min(lives) / _MARGIN, max(lives) * _MARGIN)
+    axes.legend(loc="best", **_LEGEND)
+    caption = f"Life lines{f', {band.limits}' if str(band.limits) else ''}."
+    if model.law.lines_optional:
+        caption += " Each point is a test's life as a pure loop, with the other damage taken away."
+    if band.uncertainty:
+        caption += " Shaded: 95 % confidence in the line. Dotted: the lower design line."
+    return Picture(name, caption, figure)
+
+
+def _intervals(axes: Axes, band: Band, key: str, size: Floats, colour: str) -> None:
+    if known := band.uncertainty:
+        life = band.constants.lines[key].life(size)
+        with np.errstate(over="ignore"):
+            factor = known.confidence_factor(known.line_variance(band.constants, key, size))
+        factor = np.minimum(factor, 1e12)
+        axes.fill_betweenx(size, life / factor, life * factor, color=colour, alpha=0.11, lw=0)
+    if design := band.design_line(key):
+        axes.plot(design.life(size), size, color=colour, lw=0.9, ls=":")
+
+
+def predicted_against_observed(
+    life: str, groups: Sequence[tuple[Table, Floats]], name: str, caption: str
+) -> Picture | None:
+    """The first group's markers are filled, and those of the second, unseen one are open."""
+    figure, axes = new_figure()
+    lives: list[float] = []
+    for unseen, (table, predicted) in enumerate(groups):
+        known = np.isfinite(predicted * table["life"])
+        lives += [*predicted[known], *table["life"][known]]
+        kinds = np.where(np.isfinite(table["f_pp"]), np.array(TYPES)[loop_types(table)], "")
+        for kind in (*TYPES, ""):
+            rows, colour = known & (kinds == kind), COLOURS.get(kind, INK)
+            label = kind.upper() if kind and rows.any() and not unseen else None
+            points = table["life"][rows], predicted[rows], table.runout[rows]
+            _tests(axes, *points, colour, MARKERS.get(kind, "o"), label, filled=not unseen)
+    if not lives:
+        return None
+    ends = np.array([min(lives) / _MARGIN, max(lives) * _MARGIN])
+    axes.plot(ends, ends, color=INK, lw=0.9, zorder=1)
+    for factor, label in ((2, "factor of 2"), (0.5, None)):
+        axes.plot(ends, factor * ends, color=GREY, lw=0.9, ls="--", zorder=1, label=label)
+    if len(groups) > 1:
+        axes.plot([], [], "o", color=INK, mfc="none", ms=5, label="validation (open)")
+    if any(table.runout.any() for table, _ in groups):
+        axes.plot([], [], ">", color=GREY, mfc="none", label="runout")
+    life = _life_label(life).lower()
+    _log_axes(axes, f"Observed {life}", f"Predicted {life}")
+    axes.set(xlim=ends, ylim=ends, aspect="equal")
+    axes.legend(loc="upper left", **_LEGEND)
+    return Picture(name, caption, figure)
+
+
+def ranking_chart(scores: Sequence[Mapping[str, Any]]) -> Picture:
+    best = scores[:MOST_RANKED]
+    figure, axes = new_figure()
+    places = np.arange(len(best))
+    for key, colour in (("within_factor_3", SKY), ("within_factor_2", COLOURS["pp"])):
+        shares = [score[key] for score in best]
+        axes.barh(places, shares, color=colour, height=0.7, label=f"factor of {key[-1]}")
+    axes.set_yticks(places, [score["model"] for score in best], fontsize=7.5)
+    axes.tick_params(axis="y", length=0)
+    axes.set(xlim=(0, 1), ylim=(len(best) - 0.4, -0.6), xlabel="Tests predicted within")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    figure.legend(loc="outside lower right", ncols=2, reverse=True, **_LEGEND)
+    which = f"The best {len(best)} of {len(scores)} models" if best != scores else "The models"
+    return Picture("ranking", f"{which}, each test predicted by a fit without it.", figure)
+
+
+def damage_diagram(law: TimeFraction, table: Table, columns: Mapping[str, Any]) -> Picture:
+    figure, axes = new_figure()
+    fatigue, creep = columns["fatigue_damage"], columns["creep_damage"]
+    known = np.isfinite(fatigue + creep + table["life"])
+    _tests(axes, fatigue[known], creep[known], table.runout[known], COLOURS["cp"], "o", "tests")
+    axes.plot([0, law.knee_fatigue, 1], [1, law.knee_creep, 0], color=INK, label="envelope")
+    axes.set(xlabel="Fatigue damage, Σ n / N", ylabel="Creep damage, Σ t / $t_r$")
+    axes.legend(loc="upper right", **_LEGEND)
+    caption = "Damage at the end of each test. A failure inside the envelope is overpredicted."
+    return Picture("damage-diagram", caption, figure)
+
+
+def _tests(
+    axes: Axes,
+    x: Floats,
+    y: Floats,
+    runout: Any,
+    colour: str,
+    marker: str,
+    label: str | None = None,
+    *,
+    filled: bool = True,
+) -> None:
+    style: dict[str, Any] = {"color": colour, "ms": 5, "ls": "", "zorder": 3}
+    if len(x):
+        face = colour if filled else "none"
+        axes.plot(x[~runout], y[~runout], marker=marker, mfc=face, label=label, **style)
+        axes.plot(x[runout], y[runout], marker=">", mfc="none", **style)
+
+
+def _log_axes(axes: Axes, across: str, up: str) -> None:
+    axes.set(xscale="log", yscale="log", xlabel=across, ylabel=up)
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        if high > 10 * low:
+            axis.set_minor_formatter(NullFormatter())
+
+
+def _life_label(life: str) -> str:
+    return "Cycles of propagation" if life == "propagation" else f"Cycles to {life}"
