@@ -54,7 +54,7 @@ def _fractions(filler: _Filler) -> None:
     table = filler.table
     given = np.column_stack([table[key] for key in FRACTIONS])
     parts = np.column_stack([table[kind] for kind in TYPES])
-    shares = np.nan_to_num(np.where(np.isfinite(given).any(axis=1)[:, None], given, parts))
+    shares = np.nan_to_num(np.where(np.isfinite(given).any(axis=1, keepdims=True), given, parts))
     shares /= shares.sum(axis=1, keepdims=True)  # Printed fractions miss 1 by their rounding.
     filler.numbers.update(zip(FRACTIONS, shares.T, strict=True))
 

@@ -13,6 +13,8 @@ from srplab.core.samples import Floats
 
 STEPS_PER_RANGE = 500
 """Steps of inelastic strain finer than this share of the range change no integral."""
+STEP_IN_NOISE = 4.0
+"""Over a step of fewer standard deviations, the rate is mostly noise."""
 REVERSAL_SHARE = 0.1
 REVERSAL_IN_NOISE = 10.0
 """Inelastic strain has reversed once it returns by a tenth of its range and ten times its noise."""
@@ -48,7 +50,7 @@ class Loop:
         noise = _MAD_TO_SIGMA * float(np.median(np.abs(np.diff(inelastic, 2)))) / np.sqrt(6)
         turns = _turns(inelastic, max(REVERSAL_SHARE * span, REVERSAL_IN_NOISE * noise))
         runs = [slice(start, stop + 1) for start, stop in pairwise(turns)]
-        least = max(span / STEPS_PER_RANGE, noise)
+        least = max(span / STEPS_PER_RANGE, STEP_IN_NOISE * noise)
         knots = [_knots(self.time[run], inelastic[run], least) for run in runs]
         time, strain = (np.concatenate(parts) for parts in zip(*knots, strict=True))
         moving = np.diff(time) > 0
@@ -96,12 +98,14 @@ def _turns(values: Floats, threshold: float) -> list[int]:
 
 
 def _knots(time: Floats, strain: Floats, least_step: float) -> tuple[Floats, Floats]:
-    """Points on the monotonic curve nearest to the samples, at least `least_step` apart."""
+    """Points on the monotonic curve nearest to the samples, about `least_step` apart."""
     fit = isotonic_regression(strain, increasing=bool(strain[-1] >= strain[0]))
-    starts = fit.blocks[:-1]
-    levels, times = fit.x[starts], np.add.reduceat(time, starts) / np.diff(fit.blocks)
-    bins = np.floor(np.abs(levels - levels[0]) / least_step)
-    # The first and last point of each bin keep the corners where a ramp meets a hold.
-    edges = np.diff(bins) != 0
-    keep = np.concatenate([[True], edges]) | np.concatenate([edges, [True]])
-    return times[keep], levels[keep]
+    starts, stops = fit.blocks[:-1], fit.blocks[1:]
+    levels, centres = fit.x[starts], np.add.reduceat(time, starts) / (stops - starts)
+    spaced = np.diff(np.floor(np.abs(levels - levels[0]) / least_step), prepend=-1) != 0
+    # Both sides of a jump are kept, or the last step of a ramp would be smeared over a hold.
+    jumps = np.flatnonzero(np.abs(np.diff(levels)) > least_step)
+    times = np.concatenate([centres[spaced], time[stops[jumps] - 1], time[stops[jumps]], time[-1:]])
+    heights = np.concatenate([levels[spaced], levels[jumps], levels[jumps + 1], levels[-1:]])
+    times, first = np.unique(times, return_index=True)
+    return times, heights[first]

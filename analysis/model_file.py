@@ -143,7 +143,7 @@ def _band(law: Law, band: _Band) -> Band:
     constants = _constants(law, band)
     return Band(
         constants,
-        band.statistics and _uncertainty(band.statistics, constants),
+        _uncertainty(band.statistics, constants) if band.statistics else None,
         band.ranges,
         {name: line.span for name, line in band.lines.items() if line.span},
         band.tests,

@@ -55,7 +55,7 @@ def log_likelihood(residuals: Floats, runout: Mask, scatter: float) -> float:
 
 def regress(design: Floats, response: Floats, runout: Mask) -> tuple[Floats, float]:
     """The likeliest coefficients and scatter of a linear model."""
-    coefficients = np.linalg.lstsq(design, response, rcond=None)[0]
+    coefficients = np.linalg.lstsq(design, response, rcond=None)[0].astype(np.float64)
     squares = np.sum((response - design @ coefficients) ** 2) + _LEAST_SCATTER**2
     scatter = float(np.sqrt(squares / len(response)))
     if not runout.any():
@@ -123,10 +123,11 @@ def fit_line(size: Floats, life: Floats, runout: Mask, direction: Regress, what:
     """Regress log life on log range, or the reverse. `what` names the tests in an error."""
     failures = size[~runout]
     if not spans(failures):
-        more = {0: "two", 1: "one more"}.get(len(failures), "one more")
+        held = f"{len(failures)}{' at one range' * (len(failures) > 1)}"
+        more = "one more, at another range" if len(failures) else "two"
         raise Underdetermined(
-            f"it needs {what} that failed at two or more different ranges, and has "
-            f"{len(failures)}{' at one range' * (len(failures) > 1)}; run {more}"
+            f"it needs {what} that failed at two or more different ranges, and has {held}; "
+            f"run {more}"
         )
     x, y, ones = np.log(size), np.log(life), np.ones(len(size))
     if direction == "life":

@@ -45,7 +45,7 @@ class Selection:
         """The table, and the warnings from reading it."""
         if life not in get_args(Life):
             raise SrplabError(f"--life: choose from {', '.join(get_args(Life))}, not '{life}'")
-        frame = load_table(tests, self.reading, self.settings)
+        frame = load_table(tests, self.reading, self.settings, loops=loops)
         table = prepare(
             frame,
             _label(tests),

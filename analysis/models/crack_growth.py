@@ -80,13 +80,15 @@ class CrackGrowth(Partitioned):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        for keys in (_FATIGUE, _CREEP, _THERMAL, ("strain_range", "modulus")):
+        for keys in (_FATIGUE, _CREEP, _THERMAL):
             if 0 < sum(getattr(self, key) is not None for key in keys) < len(keys):
                 raise ValueError(f"give all of {', '.join(keys)}, or none")
         if not (self.cyclic_exponent or self.creep_exponent):
             raise ValueError(f"give {', '.join(_FATIGUE)}, or {', '.join(_CREEP)}")
         if self.creep_exponent and not (self.creep_growth_coefficient or self.creep_ductility):
             raise ValueError("give creep_growth_coefficient, or creep_ductility to estimate it")
+        if self.strain_range and not self.modulus:
+            raise ValueError("strain_range needs modulus")
         if self.final_length <= self.initial_length:
             raise ValueError("final_length must exceed initial_length")
         if self.max_temperature is not None and self.max_temperature <= (self.min_temperature or 0):

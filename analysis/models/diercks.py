@@ -6,8 +6,9 @@ every life is about 4 cycles, and holds in hours miss most of ANL-75-58's tests.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import BeforeValidator, Field
@@ -30,7 +31,13 @@ CHECKED_ON = {
 """The tests of ANL-75-58 table I. The paper gives no range of its own."""
 
 _COLUMNS = ("total_strain_range", "tension_rate_per_s", "temperature_degc")
-_Kelvin = Annotated[float, BeforeValidator(lambda value: magnitude(value, "delta_degC"))]
+
+
+def _difference_k(value: Any) -> float:
+    text = (
+        re.sub(r"(?<!_)(deg|°)([CF])", r"delta_deg\2", value) if isinstance(value, str) else value
+    )
+    return magnitude(text, "delta_degC")
 
 
 def type_304_life(
@@ -81,7 +88,7 @@ class _LowAlloy(Law):
 
     needs: ClassVar[tuple[str, ...]] = (*_COLUMNS, *HOLDS)
 
-    temperature_shift: _Kelvin = Field(
+    temperature_shift: Annotated[float, BeforeValidator(_difference_k)] = Field(
         100.0, description='how much hotter type 304 creeps alike, as in "100 K"'
     )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, ClassVar, get_args
 
 import numpy as np
@@ -12,14 +12,15 @@ from srplab.analysis.constants import Constants, Line
 from srplab.analysis.law import Law, Solution
 from srplab.analysis.models.srp_joint import SrpJoint, missing_lines
 from srplab.analysis.partitioned import Partitioned, loop_types, within
-from srplab.analysis.regression import Regress, Underdetermined, fit_line
+from srplab.analysis.regression import Regress, Underdetermined, fit_line, spans
 from srplab.analysis.rules import Rule
 from srplab.analysis.table import TYPES, Table
 
 DOMINANT = 0.5
 """Below this own fraction, a pure life rests mostly on the lines subtracted from it."""
-_PASSES = 60
+_PASSES = 100
 _SETTLED = 1e-8
+_SHRINKING = 0.6  # Over two sweeps; any slower, and they would run out before the lines settle.
 
 
 class Srp(Partitioned):
@@ -40,42 +41,64 @@ class Srp(Partitioned):
     def solve(self, table: Table) -> Solution:
         types = loop_types(table)
         groups = {kind: table.take(types == index) for index, kind in enumerate(TYPES)}
-        first = solution = self._sweep(groups, {})
-        # A CP test with some CC needs a line that comes later, so sweep until nothing moves.
+        expected = [kind for kind, tests in groups.items() if spans(self.size(tests)[tests.failed])]
+        while not (first := self._sweep(groups, {}, expected)).constants.lines.keys() >= {
+            *expected
+        }:
+            expected = [kind for kind in expected if kind in first.constants.lines]
+        doubt = f"the lines depend on each other and do not settle; try --model {self.joint.name}"
+        return self._settle(groups, first) or Solution(first.constants, (*first.warnings, doubt))
+
+    def _settle(self, groups: Mapping[str, Table], solution: Solution) -> Solution | None:
+        """A CP test with some CC needs a line that comes later, so sweep until nothing moves."""
+        moves = [np.inf, np.inf]
         for _ in range(_PASSES):
             before = solution.constants
             try:
                 solution = self._sweep(groups, before.lines)
             except Underdetermined:
-                break
-            if not solution.constants.lines.keys() >= before.lines.keys():
-                break
-            if solution.constants.lines.keys() == before.lines.keys() and np.allclose(
-                solution.constants.vector(), before.vector(), rtol=0, atol=_SETTLED
-            ):
+                return None
+            if solution.constants.lines.keys() > before.lines.keys():
+                continue
+            if solution.constants.lines.keys() != before.lines.keys():
+                return None
+            moves.append(np.max(np.abs(solution.constants.vector() - before.vector())))
+            if moves[-1] < _SETTLED:
                 return solution
-        doubt = f"the lines depend on each other and do not settle; try --model {self.joint.name}"
-        return Solution(first.constants, (*first.warnings, doubt))
+            if moves[-1] > _SHRINKING * moves[-3]:
+                return None
+        return None
 
-    def _sweep(self, groups: Mapping[str, Table], known: Mapping[str, Line]) -> Solution:
+    def _sweep(
+        self, groups: Mapping[str, Table], known: Mapping[str, Line], expected: Collection[str] = ()
+    ) -> Solution:
+        """Fit each line in turn. A test may hold strain of a type whose line is only `expected`."""
         lines, reasons = dict(known), {}
         notes = list(self.cautions())
         for kind, tests in groups.items():
+            later = [other for other in expected if other not in reasons]
             try:
-                lines[kind] = self._line(lines, tests, kind, notes)
+                lines[kind] = self._line(lines, tests, kind, {*lines, *later, kind}, notes)
             except Underdetermined as error:
                 lines.pop(kind, None)
                 reasons[kind] = str(error)
         ordered = {kind: lines[kind] for kind in TYPES if kind in lines}
         return Solution(Constants(ordered), (*notes, *missing_lines(reasons)))
 
-    def _line(self, lines: Mapping[str, Line], tests: Table, kind: str, notes: list[str]) -> Line:
+    def _line(
+        self,
+        lines: Mapping[str, Line],
+        tests: Table,
+        kind: str,
+        at_hand: set[str],
+        notes: list[str],
+    ) -> Line:
         label = kind.upper()
         size, life = self.pure(lines, tests, kind)
-        covered = within(tests, [*lines, kind])
+        covered = within(tests, at_hand)
         usable = covered & (life > 0) & np.isfinite(life)
         if len(tests) > 1 and not covered.any():
-            absent = [k.upper() for k in TYPES if k not in (*lines, kind) and tests[f"f_{k}"].any()]
+            absent = [k.upper() for k in TYPES if k not in at_hand and tests[f"f_{k}"].any()]
             raise Underdetermined(f"its tests need the {' and '.join(absent)} line first")
         if (negative := covered & ~usable).any():
             notes.append(

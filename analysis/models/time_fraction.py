@@ -93,7 +93,9 @@ class TimeFraction(Law):
             hold.logarithmic(times) if self.gittus_m is None else hold.gittus(times, self.gittus_m)
         )
         damage = np.where(hold.duration_s > 0, np.nan, 0.0)
-        for row in np.flatnonzero((hold.duration_s > 0) & self.rupture.covers(temperature)):
+        for row in np.flatnonzero(
+            (hold.duration_s > 0) & self.rupture.covers(temperature)
+        ).tolist():
             time, stress = _measured(table, side, row) or (times[:, row], law[:, row])
             rate = 1 / self.rupture.seconds(stress, temperature[row])
             # The samples of a hold stop a little short of its end.

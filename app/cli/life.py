@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from srplab.cli.flags import ForceFlag, Format, FormatFlag, flag_group, reading_flags
+from srplab.cli.flags import ForceFlag, Format, FormatFlag, reading_flags
 from srplab.cli.life_flags import (
     BandsFlag,
     ExcludeFlag,
@@ -20,12 +20,12 @@ from srplab.cli.life_flags import (
     estimating_flags,
     fitting_flags,
 )
+from srplab.cli.loops import study_flags
 from srplab.core.errors import SrplabWarning
 from srplab.core.files import check_output
 from srplab.core.options import ReadOptions
 from srplab.output import cell_text, say, show_result, show_rows, warn
-
-study_flags = flag_group("settings", lambda: None)
+from srplab.partition.settings import Settings
 
 if TYPE_CHECKING:
     from srplab.analysis.model import Model
@@ -38,7 +38,7 @@ def fit(
     tables: TablesArgument,
     inputs_given: dict[str, Any],
     options: ReadOptions,
-    settings: Any,
+    settings: Settings,
     model: Annotated[str, Option(help="See `srplab models`.")] = "srp",
     output: OutputFlag = None,
     temperature: TemperatureFlag = None,
@@ -92,7 +92,7 @@ def predict(
     model: ModelArgument,
     tables: TablesArgument,
     options: ReadOptions,
-    settings: Any,
+    settings: Settings,
     temperature: TemperatureFlag = None,
     exclude: ExcludeFlag = None,
     form: FormatFlag = Format.TABLE,
@@ -113,7 +113,7 @@ def compare(
     tables: TablesArgument,
     inputs_given: dict[str, Any],
     options: ReadOptions,
-    settings: Any,
+    settings: Settings,
     temperature: TemperatureFlag = None,
     exclude: ExcludeFlag = None,
     life: LifeFlag = "failure",
@@ -180,7 +180,7 @@ def _warnings_printed() -> Iterator[None]:
 
 
 def _picks(
-    temperature: Any, exclude: Any, options: ReadOptions, settings: Any, **more: Any
+    temperature: Any, exclude: Any, options: ReadOptions, settings: Settings, **more: Any
 ) -> dict[str, Any]:
     picks = {"temperature": temperature, "exclude": exclude}
     return picks | {"reading": options, "settings": settings} | more

@@ -96,9 +96,10 @@ def _model_pictures(
         for n, band in enumerate(model.bands, 1)
     ]
     pairs = [(rows, lives[name]["predicted_life"]) for name, rows in groups.items()]
+    fitted = np.isin(tests.names, [name for band in model.bands for name in band.tests])
+    if fitted.any() and not fitted.all():
+        pairs[:1] = [(tests.take(rows), pairs[0][1][rows]) for rows in (fitted, ~fitted)]
     caption = f"Life predicted by {model.name} against life observed."
-    if len(pairs) > 1:
-        caption += " The validation tests had no part in the fit."
     pictures.append(
         draw.predicted_against_observed(model.life, pairs, "predicted-observed", caption)
     )

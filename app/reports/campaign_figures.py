@@ -31,14 +31,25 @@ def life_lines(model: Model, band: Band, table: Table, name: str) -> Picture | N
     with np.errstate(all="ignore"):
         points = model.law.points(band.constants, tests)
     figure, axes = new_figure()
-    lives, stopped = [], False
+    fitted = np.isin(tests.names, band.tests or tests.names)
+    lives, stopped, unseen = [], False, False
     for (key, line), spare in zip(band.constants.lines.items(), [INK, AMBER] * 2, strict=False):
         colour, marker = COLOURS.get(key, spare), MARKERS.get(key, "o")
         own = points.get(key, Points(tests.failed & False, tests["life"], tests["life"]))
         shown = own.rows & (own.life > 0) & np.isfinite(own.life * own.size)
-        _tests(axes, own.life[shown], own.size[shown], tests.runout[shown], colour, marker)
+        for rows, filled in ((shown & fitted, True), (shown & ~fitted, False)):
+            _tests(
+                axes,
+                own.life[rows],
+                own.size[rows],
+                tests.runout[rows],
+                colour,
+                marker,
+                filled=filled,
+            )
+        unseen |= bool((shown & ~fitted).any())
         stopped |= bool(tests.runout[shown].any())
-        ends = [*band.spans.get(key, ()), *own.size[shown]] or line.range_at(np.array([1e2, 1e4]))
+        ends = [*band.spans.get(key, own.size[shown])] or line.range_at(np.array([1e2, 1e4]))
         size = np.geomspace(min(ends) / _REACH, max(ends) * _REACH, 60)
         label = f"{key.upper() if key in TYPES else key}: {line.coefficient:.3g} "
         label += f"$N^{{{line.exponent:.3f}}}$"
@@ -57,6 +68,8 @@ def life_lines(model: Model, band: Band, table: Table, name: str) -> Picture | N
     caption = f"Life lines{f', {band.limits}' if str(band.limits) else ''}."
     if model.law.lines_optional:
         caption += " Each point is a test's life as a pure loop, with the other damage taken away."
+    if unseen:
+        caption += " Open markers had no part in the fit."
     if band.uncertainty:
         caption += " Shaded: 95 % confidence in the line. Dotted: the lower design line."
     return Picture(name, caption, figure)
@@ -76,7 +89,7 @@ def _intervals(axes: Axes, band: Band, key: str, size: Floats, colour: str) -> N
 def predicted_against_observed(
     life: str, groups: Sequence[tuple[Table, Floats]], name: str, caption: str
 ) -> Picture | None:
-    """The first group's markers are filled, and those of the second, unseen one are open."""
+    """The first group's markers are filled, and those of the other, unseen ones are open."""
     figure, axes = new_figure()
     lives: list[float] = []
     for unseen, (table, predicted) in enumerate(groups):
@@ -95,7 +108,7 @@ def predicted_against_observed(
     for factor, label in ((2, "factor of 2"), (0.5, None)):
         axes.plot(ends, factor * ends, color=GREY, lw=0.9, ls="--", zorder=1, label=label)
     if len(groups) > 1:
-        axes.plot([], [], "o", color=INK, mfc="none", ms=5, label="validation (open)")
+        axes.plot([], [], "o", color=INK, mfc="none", ms=5, label="not in the fit")
     if any(table.runout.any() for table, _ in groups):
         axes.plot([], [], ">", color=GREY, mfc="none", label="runout")
     life = _life_label(life).lower()
