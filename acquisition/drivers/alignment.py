@@ -1,7 +1,8 @@
 """Notice lost bytes in a stream of 16-bit rows that has no header, counter or checksum.
 
-After such a loss the rows leap, while the same bytes read from another offset carry on smoothly
-from where the signal was. A true leap, such as a specimen breaking, has no such twin.
+After such a loss the rows leap, while the same bytes read from another offset either carry on
+from where the signal was, or are smooth where the rows are wild. A true leap, such as a specimen
+breaking, has no such twin.
 """
 
 from __future__ import annotations
@@ -9,8 +10,10 @@ from __future__ import annotations
 import numpy as np
 
 LEAP_COUNTS = 256  # a low byte taken for a high one is wrong by a multiple of this
-PROOF_ROWS = 4  # rows after a leap that must agree, so that chance plays no part
-CLOSER = 8  # how many times nearer the signal the other offset must be
+PROOF_ROWS = 6  # rows after a leap that must agree, so that chance plays no part
+HISTORY_ROWS = PROOF_ROWS + 2  # rows before it that show how fast the signal was moving
+CLOSER = 4  # how many times nearer the signal the other offset must be
+QUIET_COUNTS, SMOOTH_COUNTS = 8, 64  # a converter's noise; and the step of a well-sampled signal
 
 
 def _rows(data: bytes, offset: int, width: int) -> np.ndarray:
@@ -18,21 +21,38 @@ def _rows(data: bytes, offset: int, width: int) -> np.ndarray:
     return np.frombuffer(data, "<i2", rows * width, offset).reshape(rows, width).astype(np.int32)
 
 
-def sound_rows(data: bytes, width: int) -> tuple[int, bool]:
-    """How many rows of `data` can be trusted yet, and whether bytes were lost after them."""
+def _steps(rows: np.ndarray) -> np.ndarray:
+    """The largest change of any channel from each row to the next."""
+    return np.abs(np.diff(rows, axis=-2)).max(axis=-1)
+
+
+def sound_rows(data: bytes, width: int, known: int) -> tuple[int, bool]:
+    """How many rows of `data` can be trusted yet, and whether bytes were lost after them.
+
+    The first `known` rows have been trusted before.
+    """
     rows = _rows(data, 0, width)
-    before = np.flatnonzero(np.abs(np.diff(rows, axis=0)).max(axis=1, initial=0) >= LEAP_COUNTS)
+    before = np.flatnonzero(_steps(rows) >= LEAP_COUNTS)
+    before = before[before >= known - 1]
     # The row of the leap may be part right and part wrong, and another offset needs one row more.
     ripe = before + PROOF_ROWS + 3 <= len(rows)
-    trusted = len(rows) if ripe.all() else int(before[~ripe][0]) + 1
-    before = before[ripe]
-    if not len(before):
-        return trusted, False
-    proof, last_good = before[:, None] + 2 + np.arange(PROOF_ROWS), rows[before][:, None]
-    here, *elsewhere = (
-        np.abs(_rows(data, offset, width)[proof] - last_good).sum(axis=(1, 2))
-        for offset in range(2 * width)
-    )
-    leapt = here >= PROOF_ROWS * LEAP_COUNTS // 2
-    slipped = before[leapt & (np.min(elsewhere, axis=0) * CLOSER < here)]
-    return (int(slipped[0]) + 1, True) if len(slipped) else (trusted, False)
+    slipped = _slipped(data, rows, before[ripe]) if ripe.any() else before[:0]
+    doubtful = np.concatenate([slipped, before[~ripe]])
+    return int(doubtful[0]) + 1 if len(doubtful) else len(rows), bool(len(slipped))
+
+
+def _slipped(data: bytes, rows: np.ndarray, before: np.ndarray) -> np.ndarray:
+    """Those of the rows `before` a leap after which bytes were lost."""
+    width, reach = rows.shape[1], 2 + np.arange(PROOF_ROWS)
+    last_good = rows[before][:, None]
+
+    def distance(others: np.ndarray) -> np.ndarray:
+        return np.abs(others - last_good).mean(axis=(1, 2))
+
+    here, *elsewhere = (_rows(data, i, width)[before[:, None] + reach] for i in range(2 * width))
+    usual = distance(rows[np.maximum(before[:, None] - reach, 0)]) + QUIET_COUNTS
+    nearest = np.min([distance(other) for other in elsewhere], axis=0)
+    carries_on = (nearest < 2 * usual) & (CLOSER * np.maximum(nearest, usual) < distance(here))
+    wild = np.median(_steps(here), axis=1) >= LEAP_COUNTS
+    smooth = _steps(elsewhere[0]).max(axis=1) < SMOOTH_COUNTS
+    return before[carries_on | (wild & smooth)]

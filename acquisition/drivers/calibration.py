@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import replace
 from itertools import pairwise
+from typing import Annotated
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from srplab.acquisition.source import Calibration, Channel
 from srplab.core.config import Config, suggest
@@ -22,10 +24,13 @@ _PER = re.compile(r"(.+?)(?: per (.+)|/\s*\((.+)\)|/\s*([mu]?V/V|[^/]+))")
 # These have no dimension, so they would convert to a strain without complaint.
 _BARE_SIGNAL = re.compile(r"counts?|[muµ]?V/V")
 
+# A bare number gets as far as the message that shows how to write it with its unit.
+Text = Annotated[str, BeforeValidator(str)]
+
 
 def quantity(text: str, key: str) -> tuple[float, str]:
     """Split "5 kN" into its number and its unit. `key` names it in an error."""
-    if (match := _QUANTITY.fullmatch(text)) is None:
+    if (match := _QUANTITY.fullmatch(text)) is None or math.isinf(float(match[1])):
         raise SrplabError(f"{key}: '{text}' is not a number and a unit")
     return float(match[1]), COUNT if match[2] == "counts" else match[2]
 
@@ -56,12 +61,12 @@ class ChannelConfig(Config):
     name: str | None = None
     role: str | None = None
     unit: str | None = None
-    gain: str | None = None
-    offset: str | None = None
+    gain: Text | None = None
+    offset: Text | None = None
     polynomial: tuple[float, ...] = ()
     reading_unit: str | None = None
-    table: tuple[tuple[str, str], ...] = ()
-    tare: str | None = None
+    table: tuple[tuple[Text, Text], ...] = ()
+    tare: Text | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> ChannelConfig:

@@ -9,7 +9,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field, field_validator
 
-from srplab.acquisition.drivers.alignment import sound_rows
+from srplab.acquisition.drivers.alignment import HISTORY_ROWS, sound_rows
 from srplab.acquisition.drivers.base import Clock, Fault, Reading
 from srplab.acquisition.drivers.calibration import ChannelConfig
 from srplab.acquisition.drivers.counting import RowCounter
@@ -28,6 +28,7 @@ STOPPED = b"stop 01"  # sent among the samples when the instrument gives up
 
 EASY_SRATE = 3000  # reported to work with all eight inputs, which 375 does not
 PACKET_S = 0.02  # a packet this long keeps both the delay and the number of transfers small
+LONGEST_HOLD_S = 0.5  # that rows may wait unsaved for proof that no byte was lost
 REPLY_S = 2.0
 
 
@@ -96,7 +97,7 @@ class Dataq(PortDriver):
         for command in (*commands, f"dec {dec}", f"deca {deca}", f"srate {srate}"):
             self._command(command)
         self.link.drain(REPLY_S)  # a NUL after the last echo would be taken for half a sample
-        self._pending = self._last_row = b""
+        self._pending = self._history = b""
         self._upset: tuple[str, str] | None = None
         self.link.send(b"start 0\r")
         return self._counter.start(self.rate_hz(), (16 << size_code) / self._row_bytes)
@@ -148,18 +149,20 @@ class Dataq(PortDriver):
         """Take the rows that are sure to be samples out of what has come."""
         self._pending += data
         samples, stopped, _ = self._pending.partition(STOPPED)
-        if stopped:
-            self._upset = "overflow", "the instrument stopped itself, as when its buffer is full"
-        else:
-            begun = next(n for n in range(6, -1, -1) if samples.endswith(STOPPED[:n]))
+        last = stopped or self.link.ended or (not data and self._counter.overdue())
+        last = last or HISTORY_ROWS / self.rate_hz() > LONGEST_HOLD_S
+        # The start of the notice must wait for its rest. One byte of it is more likely a sample's.
+        begun = next(n for n in range(len(STOPPED), -1, -1) if samples.endswith(STOPPED[:n]))
+        if not stopped and not (begun == 1 and self.link.ended):
             samples = samples[: len(samples) - begun]
-        width, known = len(self._volts), len(self._last_row) // self._row_bytes
-        rows, slipped = sound_rows(self._last_row + samples, width)
+        width, known = len(self._volts), len(self._history) // self._row_bytes
+        rows, slipped = sound_rows(self._history + samples, width, known)
         if slipped:
             self._upset = "corrupt", "bytes were lost, which shifts every channel"
-        elif stopped or self.link.ended or (not data and self._counter.overdue()):
-            rows = known + len(samples) // self._row_bytes
-        end = (rows - known) * self._row_bytes
-        self._last_row = samples[:end][-self._row_bytes :] or self._last_row
+        elif stopped:
+            self._upset = "overflow", "the instrument stopped itself, as when its buffer is full"
+        end = len(samples) // self._row_bytes if last and not slipped else rows - known
+        end *= self._row_bytes
+        self._history = (self._history + samples[:end])[-HISTORY_ROWS * self._row_bytes :]
         self._pending = self._pending[end:]
         return np.frombuffer(samples[:end], "<i2").reshape(-1, width)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import time
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
@@ -15,13 +16,14 @@ from srplab.acquisition.drivers.base import Fault, InstrumentError, Reading
 from srplab.acquisition.drivers.columns import Columns
 from srplab.acquisition.drivers.diagnosis import is_text, shown
 from srplab.acquisition.drivers.instrument import PortConfig, PortDriver, Timeout
+from srplab.acquisition.readers.table import Column, Table
+from srplab.acquisition.readers.vocabulary import split_heading
 from srplab.acquisition.source import Channel
 from srplab.core.config import Hertz
-from srplab.core.names import split_header
 from srplab.core.samples import Floats
-from srplab.core.units import ROLE_UNITS
 
-LONGEST_LINE = 1024  # bytes; at a wrong baud rate a line may never end
+LONGEST_LINE = 2048  # bytes
+NOISE_BYTES = 64  # at a wrong baud rate a line may never end; this many bytes show that
 GARBLED_LINES, GARBLED_S = 10, 2.0  # so many bad lines in a row, for so long, are no mere banner
 STEP_TOLERANCE = 1.5  # losing a leading digit makes the first step at least twice the second
 
@@ -39,11 +41,8 @@ class LinesConfig(PortConfig):
     def layout(self) -> Columns:
         if self.delimiter == self.decimal:
             raise ValueError("delimiter and decimal must differ")
-        named = [split_header(text) for text in self.columns]
-        found = [
-            Channel(n, unit, n.lower() if n.lower() in ROLE_UNITS else None) for n, unit in named
-        ]
-        return Columns.of(found, self.channel)
+        found = tuple(Column(text, *split_heading(text)) for text in self.columns)
+        return Columns.of(Table(Path(self.port), found, lambda: iter(()), 0, ""), self.channel)
 
     def channels(self) -> tuple[Channel, ...]:
         return self.layout().measured
@@ -55,6 +54,9 @@ class Lines(PortDriver):
 
     def rate_hz(self) -> float | None:
         return self.config.rate
+
+    def tared(self) -> tuple[str, ...]:
+        return self.config.layout().tared
 
     def _begin(self) -> None:
         self._columns = self.config.layout()
@@ -93,10 +95,11 @@ class Lines(PortDriver):
 
     def _whole_lines(self, data: bytes) -> list[bytes]:
         *lines, self._pending = (self._pending + data).replace(b"\r", b"\n").split(b"\n")
-        if len(self._pending) > LONGEST_LINE:
+        noise = len(self._pending) > NOISE_BYTES and not is_text(self._pending)
+        if noise or len(self._pending) > LONGEST_LINE:
             lines.append(self._pending)
             self._pending = b"\0"  # so that the rest of this line cannot pass for a row
-        return lines
+        return [line if len(line) <= LONGEST_LINE else line + b"\0" for line in lines]
 
     def _past_opening(self, lines: list[bytes]) -> list[bytes]:
         """Listening may begin in mid-line, so the first line needs proof that it is whole."""

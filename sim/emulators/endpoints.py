@@ -113,8 +113,8 @@ class PtyEndpoint(Endpoint):
         except OSError:  # nobody has the terminal open
             data = b""
         self.connected = bool(data)
+        self._reset_speed(self._master)
         if not data:
-            self._reset_speed(self._master)
             time.sleep(wait_s)
         return data
 

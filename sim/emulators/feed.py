@@ -41,6 +41,7 @@ class Feed:
         self.rest_s = REST_S if rest else 0.0
         self._elapsed = self._true["time"] - self.start_s
         self._taken = 0
+        self.has_temperature = source.header.stream_with("temperature") is not None
 
     def check(self, channels: Sequence[Channel]) -> None:
         for channel in channels:

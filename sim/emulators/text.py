@@ -31,3 +31,8 @@ def with_noise(text: bytes) -> bytes:
     """`text` with a burst of noise in the middle of each line."""
     lines = text.splitlines(keepends=True)
     return b"".join(line[: len(line) // 3] + NOISE + line[len(line) // 3 :] for line in lines)
+
+
+def cut_short(text: bytes) -> bytes:
+    """`text` with only the first value of each line."""
+    return b"".join(line.partition(b",")[0] + b"\r\n" for line in text.splitlines())

@@ -1,0 +1,165 @@
+"""The text export that a rig's own software is still writing. The file is never changed."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import time
+import zlib
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from srplab.acquisition.drivers.base import Clock, Fault, InstrumentError, Reading
+from srplab.acquisition.drivers.calibration import ChannelConfig
+from srplab.acquisition.drivers.growing import GrowingExport, NotYet
+from srplab.acquisition.drivers.instrument import ChannelDriver, ChannelsConfig
+from srplab.acquisition.drivers.tail import Rewritten
+from srplab.acquisition.source import Channel, Event
+from srplab.core.config import Seconds
+from srplab.core.errors import SrplabError
+from srplab.core.samples import Floats
+
+WAIT_S = 0.1  # between two looks at a file that has not grown
+STAMP_DECIMALS = 6  # seconds since 1970 hold no more in a double
+
+
+class FollowConfig(ChannelsConfig):
+    path: Path
+    wait: Seconds = 10.0
+    """At the start, for the file and its first rows."""
+    channel: Sequence[ChannelConfig] = ()
+
+    def channels(self) -> tuple[Channel, ...]:
+        return ()  # only the file can tell
+
+
+@dataclass
+class _Bookmark:
+    """What has been returned of one test's file. A byte offset would not outlive a rewrite."""
+
+    test: int | None = None
+    """A checksum of the file's first rows."""
+    rows: int = 0
+    latest_s: float | None = None
+    origin_s: float | None = None
+    """The first time, where the clock is the date and the time of day."""
+
+
+class Follow(ChannelDriver):
+    config_model = FollowConfig
+    config: FollowConfig
+    paced = False
+
+    def __init__(self, config: FollowConfig, clock: Clock) -> None:
+        super().__init__(config, clock)
+        self._mark, self._tared = _Bookmark(), super().tared()
+        self._export: GrowingExport | None = None
+        self._waiting: deque[Floats | Event] = deque()
+        self._to_skip, self._cut_lines = 0, 0
+        self._patience_s = config.wait
+
+    def tared(self) -> tuple[str, ...]:
+        return self._tared
+
+    def checkpoint(self) -> str:
+        return json.dumps(asdict(self._mark))
+
+    def restore(self, checkpoint: str) -> None:
+        self._mark, self._patience_s = _Bookmark(**json.loads(checkpoint)), 0.0
+
+    def open(self) -> None:
+        path, deadline = self.config.path, time.monotonic() + self._patience_s
+        self._patience_s = 0.0
+        with self._explained():
+            if self._export:
+                path.open("rb").close()
+            while not self._export:
+                try:
+                    self._begin()
+                except (NotYet, Rewritten) as reason:
+                    if time.monotonic() > deadline or not path.parent.is_dir():
+                        raise InstrumentError(
+                            f"{path}: {reason}; check path, and start the test first or give a "
+                            'longer wait, as in wait = "10 min"'
+                        ) from None
+                    time.sleep(WAIT_S)
+
+    def close(self) -> None:
+        """Nothing is held open, and after `open` reading goes on where it left off."""
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            cause = f"cannot read it: {error.strerror}; check path, and that its program shares it"
+            raise InstrumentError(f"{self.config.path}: {cause}") from None
+        except SrplabError as error:
+            self._export = None
+            raise InstrumentError(str(error)) from None
+
+    def _begin(self) -> None:
+        """Read from the top, and pass over what has been returned before."""
+        export = GrowingExport(self.config.path, self.config.channel)
+        if self._channels and export.columns.measured != self._channels:
+            raise InstrumentError(
+                f"{self.config.path}: the new file has other columns or units; record it on its own"
+            )
+        self._channels, self._tared = export.columns.measured, export.columns.tared
+        test, mark = zlib.crc32(export.first_rows.tobytes()), self._mark
+        if mark.test not in (None, test):
+            message = "the file has been replaced by another, which is read from its start"
+            self._faults.append(Fault("restart", message, self._cut_lines, breaks=True))
+        if mark.test != test:
+            origin_s = export.origin_s if mark.origin_s is None else mark.origin_s
+            self._mark = _Bookmark(test, origin_s=origin_s)
+        self._export, self._to_skip, self._cut_lines = export, self._mark.rows, 0
+
+    def read(self) -> Reading:
+        while self._waiting or self._look():
+            item = self._waiting.popleft()
+            if not isinstance(item, Event):
+                values, times = self._new_rows(item)
+                if len(values) or not self._waiting:
+                    # Columns without a role may well be sparse.
+                    absent = np.isnan(values) & [bool(c.role) for c in self._channels]
+                    self._count(absent, "fault", "the file has no number")
+                    return self._reading(values, times)
+            elif not self._to_skip and item.kind != "unreadable":
+                self._faults.append(Fault(item.kind, item.message, item.count, item.breaks))
+        return self._reading()
+
+    def _look(self) -> bool:
+        with self._explained():
+            if not self._export or self._export.tail.caught_up:
+                time.sleep(WAIT_S)
+            try:
+                if not self._export:
+                    self._begin()
+                self._waiting.extend(self._export.more() if self._export else ())
+            except (NotYet, Rewritten):
+                self._cut_lines += bool(self._export and self._export.tail.unfinished)
+                self._export = None
+        return bool(self._waiting)
+
+    def _new_rows(self, rows: Floats) -> tuple[Floats, Floats | None]:
+        assert self._export is not None
+        values, times = self._export.columns.split(rows)
+        mark, old = self._mark, min(self._to_skip, len(values))
+        self._to_skip -= old
+        if times is not None:
+            if mark.origin_s is not None:
+                times = np.round(times - mark.origin_s, STAMP_DECIMALS)
+            latest_s = -np.inf if mark.latest_s is None else mark.latest_s
+            # A file that was cut short goes on with new rows sooner than their count would say.
+            if len(later := np.flatnonzero(times[:old] > latest_s)):
+                mark.rows -= self._to_skip + old - int(later[0])
+                old, self._to_skip = int(later[0]), 0
+            times = times[old:]
+            mark.latest_s = float(np.fmax.reduce(times, initial=latest_s))
+        mark.rows += len(values) - old
+        return values[old:], times
