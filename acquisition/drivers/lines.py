@@ -17,7 +17,7 @@ from srplab.acquisition.drivers.columns import Columns
 from srplab.acquisition.drivers.diagnosis import is_text, shown
 from srplab.acquisition.drivers.instrument import PortConfig, PortDriver, Timeout
 from srplab.acquisition.readers.table import Column, Table
-from srplab.acquisition.readers.vocabulary import split_heading
+from srplab.acquisition.readers.vocabulary import split_heading, words
 from srplab.acquisition.source import Channel
 from srplab.core.config import Hertz
 from srplab.core.samples import Floats
@@ -30,7 +30,7 @@ STEP_TOLERANCE = 1.5  # losing a leading digit makes the first step at least twi
 
 class LinesConfig(PortConfig):
     columns: Annotated[Sequence[str], Field(min_length=1)]
-    delimiter: Annotated[str, Field(pattern=r"^[^\w.+\-\r\n]$")] | None = None
+    delimiter: Literal[",", ";", "\t", " ", "|", ":"] | None = None
     decimal: Literal[".", ","] = "."
     rate: Hertz | None = None
     """Of the lines, where none of the columns is the time."""
@@ -151,8 +151,18 @@ class Lines(PortDriver):
 
     def _is_remark(self, line: bytes) -> bool:
         """A comment, or the names of the columns."""
-        text = line.decode("latin-1").strip().lower()
-        return text.startswith("#") or all(c.name.lower() in text for c in self._columns.all)
+        return line.lstrip().startswith(b"#") or bool(self._places_of_names(line))
+
+    def _places_of_names(self, line: bytes) -> list[int]:
+        """Where each column's name is in `line`; empty unless they all are."""
+        text = f" {words(line.decode('utf-8', 'replace'))} "
+        places = [text.find(f" {words(column.name)} ") for column in self._columns.all]
+        return places if min(places) >= 0 else []
+
+    def _check_header(self, line: bytes) -> None:
+        if (places := self._places_of_names(line)) != sorted(places):
+            message = f"the controller's header {shown(line)} is in another order; check columns"
+            self._faults.append(Fault("notice", message, 0))
 
     def _rows(self, lines: list[bytes]) -> Floats:
         rows, rejected = np.empty((0, len(self.config.columns))), lines
@@ -161,6 +171,8 @@ class Lines(PortDriver):
             rows, rejected = self._format.parse(lines)
         if len(rows):
             self._bad_run = 0
+        for line in rejected:
+            self._check_header(line)
         if rejected := [line for line in rejected if not self._is_remark(line)]:
             self._reject(rejected, alone=not len(rows))
         return rows

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import re
 import time
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from srplab.acquisition.drivers.base import Clock, Fault, InstrumentError, Reading
 from srplab.acquisition.drivers.calibration import ChannelConfig
@@ -41,10 +42,16 @@ ADVICE = {
 
 
 class NiDaqChannel(ChannelConfig):
-    input: Annotated[str, Field(pattern=r"^/?[^/:,]+/ai\d+$")]
-    """One physical channel, as "Dev1/ai0"."""
+    input: str
     range: Volts = 10.0
     terminal: Literal["default", "differential", "rse", "nrse"] = "default"
+
+    @field_validator("input")
+    @classmethod
+    def _one_analog_input(cls, name: str) -> str:
+        if not re.fullmatch(r"/?[^/:,]+/ai\d+", name):
+            raise ValueError('name one analog input, as in "Dev1/ai0"')
+        return name
 
 
 class NiDaqConfig(ChannelsConfig):

@@ -97,7 +97,7 @@ class Feed:
         for channel in channels:
             role = sensed_role(channel) or ""
             quantity, geometry, _ = MADE_FROM.get(role, (role, "", ""))
-            values = true[quantity] if role else np.zeros(len(true["time"]))
+            values = true[quantity or "time"]
             values = values * getattr(self._specimen, geometry) if geometry else values
             columns.append(reading(channel, values))
         return np.column_stack(columns)
@@ -107,6 +107,8 @@ class Feed:
         for block in source:
             unknown = np.full(len(block), np.nan)
             true = {k: unknown if (v := getattr(block, k)) is None else v for k in PLAYED}
+            if block.cycle is None:
+                true["cycle"] = np.ones(len(block))  # as on a controller that is not counting
             if block.time is None:
                 true["time"] = (count + np.arange(len(block))) * UNTIMED_STEP_S
             true["measured"], count = np.ones(len(block)), count + len(block)

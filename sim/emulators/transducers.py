@@ -28,7 +28,8 @@ def sensed_role(channel: Channel) -> str | None:
 def reading(channel: Channel, true: Floats) -> Floats:
     """The readings for `true`, which is in the unit of the mechanics. NaN if there is none."""
     if (role := sensed_role(channel)) is None:
-        return true
+        table = channel.calibration.table if channel.calibration else ()
+        return np.full(len(true), (table[0][0] + table[-1][0]) / 2 if table else 0.0)
     scale, offset = conversion(channel.unit or "", ROLE_UNITS[role])
     value = (true - offset) / scale
     return _inverse(channel.calibration, value) if channel.calibration else value

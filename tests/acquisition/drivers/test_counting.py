@@ -41,3 +41,12 @@ def test_rows_that_never_came_are_a_gap_with_their_count(hand_clock, start):
 def test_a_wrong_rate_is_refused(hand_clock, rows):
     with pytest.raises(InstrumentError, match="rows a second, not 100"):
         deliver(hand_clock, steady(0, 40, rows))
+
+
+def test_rows_that_waited_in_a_buffer_do_not_shorten_the_count_of_an_overflow(hand_clock):
+    counter = RowCounter(hand_clock, "daq")
+    counter.start(100.0)
+    for hand_clock.time, rows in [*steady(0, 2), (5.0, 50)]:
+        counter.times(np.arange(float(rows)), rows, [])
+    assert counter.start(100.0) == 250
+    assert counter.times(np.zeros(1), 1, []) == pytest.approx([5.0])

@@ -122,6 +122,11 @@ def test_a_corrupt_line_is_dropped_and_counted(bench, line):
     assert made.losses == {"corrupt": 1}
 
 
+def test_a_header_in_another_order_than_the_config_is_pointed_out(bench):
+    (fault,) = bench(LINES).feed(b"time,strain,force,temperature\n" + TEXT).faults
+    assert "another order" in fault.message
+
+
 def test_the_end_of_an_endless_line_is_no_row(bench):
     made = bench(LINES).feed(TEXT, b"x" * 3000, b"1,2,3,4\n")
     assert made.values.tolist() == VALUES
