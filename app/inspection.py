@@ -12,7 +12,7 @@ from srplab.acquisition.opening import journal_path, open_source
 from srplab.acquisition.readers import join_peaks
 from srplab.acquisition.readers.export import Export
 from srplab.acquisition.readers.part import Part
-from srplab.acquisition.readers.roles import STAND_INS, passed_over
+from srplab.acquisition.readers.roles import STAND_INS
 from srplab.acquisition.record import is_record
 from srplab.acquisition.source import Event, Source
 from srplab.core.errors import SrplabError
@@ -75,15 +75,13 @@ def _describe(source: Source, export: Export | None, options: ReadOptions) -> di
 
 
 def _explained(problems: list[str], export: Export) -> list[str]:
-    """A tie says more than that no column fits; and so does a column that was passed over."""
-    explained = list(export.ties)
-    for problem in problems:
-        role = next((r for r in STAND_INS if problem.startswith(f"no column is {r}")), None)
-        if role and any(f"fit the {r};" in t for t in export.ties for r in (role, STAND_INS[role])):
-            continue
-        reasons = passed_over(export.main.table, role) if role else []
-        explained.append(f"{problem} ({'; '.join(reasons)})" if reasons else problem)
-    return explained
+    """Where several columns fit a role, saying so replaces "no column is that"."""
+    tied = [
+        f"no column is {role}"
+        for role, stand_in in STAND_INS.items()
+        if any(f"fit the {each};" in tie for tie in export.ties for each in (role, stand_in))
+    ]
+    return [*export.ties, *(problem for problem in problems if not problem.startswith(tuple(tied)))]
 
 
 def _column(name: str, unit: str | None, role: str | None, low: Any, high: Any) -> dict[str, Any]:

@@ -71,10 +71,10 @@ _UNITS: dict[str, dict[str, tuple[float, str]]] = {
         "mil": (0.0254, "mils thou"),
     },
     "mm^2": {
-        "mm^2": (1, "mm2 sqmm"),
+        "mm^2": (1, "mm2 sqmm mm*mm"),
         "cm^2": (100, "cm2"),
         "m^2": (1e6, "m2"),
-        "in^2": (25.4**2, "in2 sqin"),
+        "in^2": (25.4**2, "in2 sqin in*in"),
     },
     STRAIN: {
         STRAIN: (1, "- 1 m/m in/in fraction strain dimensionless unitless"),
@@ -97,7 +97,7 @@ _UNITS: dict[str, dict[str, tuple[float, str]]] = {
     },
     "Hz": {"Hz": (1, "cps"), "cpm": (1 / 60, "")},
     "cycle": {
-        "cycle": (1, "cycles cyc count counts no no. nr nr. # zyklen zyklus ciclo ciclos"),
+        "cycle": (1, "cycles cyc zyklen zyklus ciclo ciclos"),
         "segment": (0.5, "segments segmente segmentos"),
     },
 }
@@ -112,7 +112,7 @@ _SYMBOLS = str.maketrans(
     {"µ": "u", "μ": "u", "ε": "e", "²": "^2", "˚": "°", "º": "°", "℃": "°C", "⁻": "-", "¹": "1"}
 )
 # A degree sign that went through the wrong code page (DOS, Mac, UTF-8 read as Latin-1).
-_GARBLED_DEGREE = re.compile(r"^[^\x00-\x7f]{1,3}(?=[CF]$)|^\?(?=[CF]$)")
+_GARBLED_DEGREE = re.compile(r"^[^\x00-\x7f]{1,3}(?=[CFcf]$)|^\?(?=[CFcf]$)")
 # pint evaluates what it is given, and a tower of powers never ends.
 _FIT_FOR_PINT = re.compile(r"(?:[^\d^*]|\*(?!\*)|1(?= ?/)|(?:\^|\*\*) ?-?\d(?![\d^*])){1,60}")
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?![\d,.])(.*)")

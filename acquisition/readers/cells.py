@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
+from srplab.core.units import recognise
+
 Cell: TypeAlias = str | float
 """Text without outer spaces, or a workbook's own number."""
 
@@ -22,18 +24,20 @@ _MARKS = (
     "inf +inf -inf infinity -infinity 1.#qnan -1.#ind 1.#inf -1.#inf"
 )
 MISSING_MARKS = frozenset(["", *_MARKS.split()])
+_C_NAN = re.compile(r"[-+]?nan\(\w*\)", re.IGNORECASE)  # as in "-nan(ind)" from Windows
 _GAPS = " \u00a0\u202f\u2009'’"  # between groups of three digits
 _CLEAN = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", **dict.fromkeys(_GAPS)})
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
     whole = rf"(?:[1-9]\d{{0,2}}(?:[{other}{_GAPS}]\d{{3}})+|\d+)"
-    return re.compile(
-        rf"[-+−–]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+−]?\d+|[dD][-+]\d+)?", re.ASCII
-    )
+    size = rf"(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+−]?\d+|[dD][-+]\d+)?"
+    # Spreadsheets can also show a negative number as (4.3) or 4.3-. (1) is a unit.
+    return re.compile(rf"[-+−–]?{size}|\((?!1\)){size}\)|{size}-", re.ASCII)
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_WITH_UNIT = re.compile(r"([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*(\D.{0,10})")
 _OTHER = {".": ",", ",": "."}
 _LABEL = re.compile(
     r"(?:cycle|cyc|zyklus|lastspiel|ciclo|\bn)s?\W{0,3}(?:n[or°]\W{0,2})?_?(\d+)", re.I
@@ -42,7 +46,9 @@ _LONE_COUNT = re.compile(r"\D*(\d+)(?:\s*-\s*\d+)?[^\d%]*")
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower() in MISSING_MARKS
+    if not isinstance(cell, str):
+        return False
+    return cell.lower() in MISSING_MARKS or (cell[-1] == ")" and bool(_C_NAN.fullmatch(cell)))
 
 
 def is_number(cell: Cell) -> bool:
@@ -50,21 +56,32 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or any(p.fullmatch(cell) for p in _NUMBER.values())
 
 
-def number(cell: Cell, mark: str = ".") -> float | None:
+def number(cell: Cell, mark: str | None = ".") -> float | None:
     """The cell's value under a decimal mark: NaN if it is missing, None if it is no number.
+
+    With no mark known, a lone comma or point is taken for it.
 
     >>> number("1.234,5", ","), number("1,234", "."), number("1,5", ".")
     (1234.5, 1234.0, None)
     """
     if not isinstance(cell, str):
         return cell
+    mark = mark or ("," if cell.rfind(",") > cell.rfind(".") else ".")
     if not _NUMBER[mark].fullmatch(cell):
         return math.nan if is_missing(cell) else None
     plain = cell.replace(_OTHER[mark], "").replace(",", ".")
     try:
         return float(plain)
     except ValueError:
-        return float(plain.translate(_CLEAN))
+        plain = plain.translate(_CLEAN)
+        return -float(plain.strip("()-")) if plain[-1] in ")-" else float(plain)
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str | None]:
+    """A cell such as "0.6 %" as its number and its unit; any other cell as it is, and None."""
+    match = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None
+    known = recognise(match[2]) if match and is_number(match[1]) and not is_number(cell) else None
+    return (match[1], known[0]) if match and known else (cell, None)
 
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:

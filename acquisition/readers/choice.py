@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from srplab.acquisition.readers.formats import tables_in
@@ -56,7 +56,15 @@ def choose_tables(path: Path, options: ReadOptions) -> Choice:
     if is_peak_table(best) and all(find_column(best, name) is None for name in named):
         return Choice(None, best, tie if len(rivals) > 1 else None)
     peaks = [t for t in tables if t is not best and is_peak_table(t) and _has_counter(t)]
-    return Choice(best, peaks[0] if len(peaks) == 1 else None, tie if len(rivals) > 1 else None)
+    beside = peaks[0] if len(peaks) == 1 else None
+    notes = tuple(
+        f"{table.label}: the table with '{table.columns[0].heading}', "
+        f"'{table.columns[-1].heading}' is another one, and is left out"
+        for table in tables
+        if table.part == best.part and table.size >= MIN_SAMPLES and table not in (best, beside)
+        if any(quantity_of(column, {}) for column in table.columns)
+    )
+    return Choice(replace(best, notes=best.notes + notes), beside, tie if len(rivals) > 1 else None)
 
 
 def _has_counter(table: Table) -> bool:

@@ -31,7 +31,7 @@ class CleanReader:
         self._separator, self._width = separator, layout.width
         columns = layout.columns
         numbers = [i for i in readers if columns[i].kind is Kind.NUMBER]
-        marks = {columns[i].decimal_mark for i in numbers if columns[i].share_filled}
+        marks = {columns[i].decimal_mark or "." for i in numbers if columns[i].share_filled}
         self._usable = len(marks) == 1
         self._readers = readers
         # Cells beyond the named columns must be empty, so they are looked at too.

@@ -12,6 +12,14 @@ def whole_cycles(counts: Floats, unit: str | None) -> Floats:
     return np.floor(counts / 2) + 1 if unit == "segment" else np.floor(counts)
 
 
+def carried(values: Floats) -> Floats:
+    """Each missing value replaced by the last one before it."""
+    missing = np.isnan(values)
+    if not missing.any():
+        return values
+    return values[np.maximum.accumulate(np.where(missing, 0, np.arange(len(values))))]
+
+
 class Counter:
     """Takes a counter's values in order, block by block."""
 

@@ -49,13 +49,18 @@ class Export(Source):
         parts = [Part(choice.samples, options) for choice in chosen if choice.samples]
         self.chain = Chain(parts) if parts else None
         first = self.chain.parts[0] if self.chain else None
-        self.peaks = [
-            PeakTable(choice.peaks, options, first.specimen, first.units)
-            if first
-            else PeakTable(choice.peaks, options)
-            for choice in chosen
-            if choice.peaks
-        ]
+        self.peaks: list[PeakTable] = []
+        left_out = []
+        for choice in (choice for choice in chosen if choice.peaks):
+            assert choice.peaks is not None
+            peaks = PeakTable(
+                choice.peaks, options, *((first.specimen, first.units) if first else ())
+            )
+            # Peaks that share a file with samples were not asked for, and must not block them.
+            if choice.samples and peaks.problems:
+                left_out.append(f"the table of peaks is left out: {peaks.problems[0]}")
+            else:
+                self.peaks.append(peaks)
         self.main: Part | PeakTable = first or self.peaks[0]
         self.ties = [
             *(choice.tie for choice in chosen if choice.tie),
@@ -69,7 +74,7 @@ class Export(Source):
             f"{key} from": origin for key, origin in self.main.geometry.origins.items()
         }
         streams = (self.chain.stream,) if self.chain else ()
-        self.header = Header(streams, specimen, provenance, tuple(dict.fromkeys(notes)))
+        self.header = Header(streams, specimen, provenance, tuple(dict.fromkeys(notes + left_out)))
 
     def items(self) -> Iterator[Item]:
         stop = threading.Event()

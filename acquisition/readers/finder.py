@@ -6,18 +6,20 @@ that best covers those places with words that we know.
 
 from __future__ import annotations
 
-import math
 import statistics
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from srplab.acquisition.readers import cells, vocabulary
 from srplab.acquisition.readers.cells import Cell, Row
+from srplab.acquisition.readers.columns import describe_columns
 from srplab.acquisition.readers.stamps import is_stamp
-from srplab.acquisition.readers.table import Column, Kind
+from srplab.acquisition.readers.table import Column
 
 MAX_HEADER_ROWS = 200  # between the names and the numbers; catman writes 47
 SHORT_RUN_ROWS = 2  # so few rows of numbers may be part of a header, such as channel numbers
+MIN_KNOWN_NAMES = 2  # a remark may speak of the load, but a header names several quantities
 UNITS_WITHIN_ROWS = 3  # below the names: a row of symbols or descriptions may come between
 
 
@@ -49,14 +51,14 @@ class _Run:
     shapes: list[_Shape]
     places: set[int]
     names: int | None = None
-    units: int | None = field(default=None)
+    units: int | None = None
 
 
 def _shape(row: Row) -> _Shape:
     numbers = {i for i, cell in enumerate(row.cells) if cells.is_number(cell)}
     rest = {i for i, c in enumerate(row.cells) if i not in numbers and not cells.is_missing(c)}
-    stamps = {i for i in rest if is_stamp(row.cells[i])}
-    return _Shape(row, numbers | stamps, rest - stamps, bool(numbers))
+    others = {i for i in rest if is_stamp(row.cells[i]) or cells.split_unit(row.cells[i])[1]}
+    return _Shape(row, numbers | others, rest - others, bool(numbers))
 
 
 def _fits(shape: _Shape, places: set[int]) -> bool:
@@ -80,7 +82,9 @@ def _runs(shapes: Sequence[_Shape]) -> Iterator[_Run]:
         # The first rows may lack values, as when one logger starts before another.
         while start > floor and shapes[start - 1].values and shapes[start - 1].texts <= seed.texts:
             start -= 1
-        yield _Run(start, list(shapes[start:stop]), seed.values)
+        counts = Counter(place for shape in shapes[start:stop] for place in shape.values)
+        usual = {place for place, count in counts.items() if 2 * count >= stop - start}
+        yield _Run(start, list(shapes[start:stop]), usual if len(usual) > 1 else seed.values)
         at = floor = stop
 
 
@@ -142,12 +146,11 @@ def find_layouts(rows: Sequence[Row]) -> list[Layout]:
             best = _best_names(shapes, run, far)
         near = run.start + len(run.shapes)
         far = near if len(run.shapes) > SHORT_RUN_ROWS else far
-        goes_on = last is not None and _fits(run.shapes[0], last.places)
-        if last is not None and goes_on and (best is None or best[0] <= 0 < len(last.shapes) - 2):
-            last.shapes += run.shapes
-            continue
         if best is not None:
             run.names, run.units = best[1], _units_below(shapes, best[1], run.start)
+        if last is not None and _goes_on(shapes, last, run):
+            last.shapes += run.shapes
+            continue
         key = () if run.names is None else tuple(cells.filled(shapes[run.names].row.cells))
         last = tables.setdefault(key, run)
         if last is not run and _was_header(last, run):
@@ -157,74 +160,44 @@ def find_layouts(rows: Sequence[Row]) -> list[Layout]:
     return [_layout(shapes, run) for run in tables.values()]
 
 
+def _goes_on(shapes: Sequence[_Shape], table: _Run, run: _Run) -> bool:
+    """Whether only remarks or damaged rows part a run from the table before it."""
+    if not _fits(run.shapes[len(run.shapes) // 2], table.places):
+        return False
+    if run.names is None:
+        return True
+    old = 0 if table.names is None else known_names(shapes[table.names].row)
+    new = shapes[run.names]
+    is_header = known_names(new.row) >= MIN_KNOWN_NAMES or (
+        old < MIN_KNOWN_NAMES and run.places <= new.texts
+    )
+    is_header = is_header and len(new.row.cells) > max(run.places)
+    return not is_header and run.names != table.names
+
+
 def _was_header(earlier: _Run, run: _Run) -> bool:
     """Whether a few rows of numbers under the same names were no samples after all."""
     above_units = run.units is not None and earlier.start < run.units and earlier.names == run.names
-    other_shape = not earlier.shapes[0].texts <= run.shapes[0].texts
+    other_shape = min(run.places) in earlier.shapes[0].texts
     return len(earlier.shapes) <= SHORT_RUN_ROWS and (above_units or other_shape)
+
+
+def _is_damaged(shape: _Shape) -> bool:
+    return cells.is_number(shape.row.cells[0])
 
 
 def _layout(shapes: Sequence[_Shape], run: _Run) -> Layout:
     body = [shape.row.cells for shape in run.shapes]
-    header = [] if run.names is None else [s.row for s in shapes[run.names : run.start]]
-    units = None if run.units is None else shapes[run.units].row
-    headings = _headings(header, units)
-    usual = statistics.mode(len(cells.filled(row)) for row in body)
-    mark = cells.decimal_mark(cell for row in body[:: 1 + len(body) // 200] for cell in row)
-    columns = tuple(
-        _column(
-            headings[i] if i < len(headings) and headings[i] else f"column {i + 1}",
-            cells.text_of(units.cells[i]) if units and i < len(units.cells) else "",
-            [row[i] if i < len(row) else "" for row in body],
-            mark,
-        )
-        for i in range(max(len(headings), usual))
-    )
-    width = statistics.mode(map(len, body))
-    return Layout(columns, header, units, run.shapes[0].row.line, width, len(body))
-
-
-def _headings(header: Sequence[Row], units: Row | None) -> list[str]:
-    """The names, joined with a second row that says "Max", "Min" or "Command" under them."""
-    if not header:
-        return []
-    names = [" ".join(cells.text_of(cell).split()) for cell in cells.filled(header[0].cells)]
-    names[0] = (
-        names[0].lstrip("#%;/ ") if names[0][:1] in "#;/" or names[0][:2] == "% " else names[0]
-    )
-    if len(header) < 2 or header[1] is units:
-        return names
-    second = [cells.text_of(cell) for cell in cells.filled(header[1].cells)]
-    if not any(
-        vocabulary.statistic(text) or vocabulary.SET_POINT.search(vocabulary.words(text))
-        for text in second
+    start = run.start
+    # A damaged first row is the reader's to count, and no part of the header.
+    while (
+        run.names is not None
+        and start - 1 > (run.units or run.names)
+        and _is_damaged(shapes[start - 1])
     ):
-        return names
-    names += [""] * (len(second) - len(names))
-    joined, above = [], ""
-    for i, name in enumerate(names):
-        above = name or above  # a merged cell keeps its text on the left
-        joined.append(f"{second[i]} {above}" if i < len(second) and second[i] else name)
-    return joined
-
-
-def _column(heading: str, unit_cell: str, body: list[Cell], file_mark: str | None) -> Column:
-    name, unit = vocabulary.split_heading(heading)
-    unit = vocabulary.tidy_unit(unit_cell) or unit
-    present = [cell for cell in body if not cells.is_missing(cell)]
-    kind = _kind(name, present)
-    has_comma = any("," in cell for cell in present if isinstance(cell, str))
-    mark = cells.decimal_mark(present) or file_mark or ("," if has_comma else ".")
-    unit = "s" if kind is Kind.STAMP else unit
-    return Column(heading, name, unit, kind, mark, len(present) / len(body))
-
-
-def _kind(name: str, present: list[Cell]) -> Kind:
-    probe = present[:: 1 + len(present) // 100]
-    if 2 * sum(map(cells.is_number, probe)) >= len(probe):
-        return Kind.NUMBER
-    if 2 * sum(map(is_stamp, probe)) >= len(probe):
-        return Kind.STAMP
-    counted = sum(not math.isnan(cells.cycle_of_label(cell)) for cell in probe)
-    speaks_of_cycles = any("cycle" in vocabulary.named_roles(str(t)) for t in (name, probe[0]))
-    return Kind.LABEL if speaks_of_cycles and 2 * counted >= len(probe) else Kind.TEXT
+        start -= 1
+    header = [] if run.names is None else [s.row for s in shapes[run.names : start]]
+    units = None if run.units is None else shapes[run.units].row
+    columns = describe_columns(header, units, body)
+    width = statistics.mode(map(len, body))
+    return Layout(columns, header, units, shapes[start].row.line, width, len(body))

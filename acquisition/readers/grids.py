@@ -10,7 +10,7 @@ from pathlib import Path
 from srplab.acquisition.readers import decoding, limits
 from srplab.acquisition.readers.cells import Cell, Row
 from srplab.acquisition.readers.formats import format_of
-from srplab.acquisition.readers.splitting import SEPARATORS, split_rows
+from srplab.acquisition.readers.splitting import SEPARATORS, SPACES, split_rows
 from srplab.core.errors import SrplabError
 
 
@@ -22,6 +22,9 @@ class Grid:
     sheet: str = ""
     ends_open: bool = False
     """The last line has no line end, so it may be cut off."""
+    is_delimited: bool = True
+    """False if its cells were split at spaces."""
+    notes: tuple[str, ...] = ()
 
 
 def grids(path: Path, first_rows: int | None = None) -> Iterator[Grid]:
@@ -36,14 +39,20 @@ def grids(path: Path, first_rows: int | None = None) -> Iterator[Grid]:
     elif form == "parquet":
         yield Grid(f"{path}, row", _parquet_rows(path, first_rows))
     elif form == "text":
-        lines, ends_open = _lines(path, first_rows)
+        text = _text(path, first_rows)
+        lines = [decoding.decode(line) for line in text.splitlines()]
+        doubt = f"{path}: its text is not UTF-8, and may be garbled; save it as UTF-8"
+        notes = (doubt,) if _is_eastern(text) else ()
         for separator in SEPARATORS:
-            yield Grid(f"{path}, line", list(split_rows(lines, separator)), ends_open=ends_open)
+            rows = list(split_rows(lines, separator))
+            yield Grid(
+                f"{path}, line", rows, "", not text.endswith(b"\n"), separator != SPACES, notes
+            )
 
 
-def _lines(path: Path, first_rows: int | None) -> tuple[list[str], bool]:
+def _text(path: Path, first_rows: int | None) -> bytes:
     if first_rows is not None:
-        return list(itertools.islice(decoding.lines(path), first_rows)), False
+        return "\n".join(itertools.islice(decoding.lines(path), first_rows)).encode()
     text = b""
     for block in decoding.line_blocks(path):
         text += block
@@ -52,7 +61,12 @@ def _lines(path: Path, first_rows: int | None) -> tuple[list[str], bool]:
                 f"{path}: beyond the limit of {limits.MAX_TEST_TABLE_BYTES >> 20} MiB for a table "
                 "with one row a test; split it"
             )
-    return [decoding.decode(line) for line in text.splitlines()], not text.endswith(b"\n")
+    return text
+
+
+def _is_eastern(text: bytes) -> bool:
+    """Western languages seldom have three accented letters in a row; other code pages do."""
+    return "\ufffd" * 3 in text.decode(errors="replace")
 
 
 def cell_of(value: object) -> Cell:

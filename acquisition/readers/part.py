@@ -5,17 +5,26 @@ from __future__ import annotations
 import numpy as np
 
 from srplab.acquisition.readers import vocabulary
+from srplab.acquisition.readers.counter import whole_cycles
 from srplab.acquisition.readers.geometry import find_geometry
 from srplab.acquisition.readers.inference import infer_units
-from srplab.acquisition.readers.roles import STAND_INS, assign, counter_unit
+from srplab.acquisition.readers.roles import STAND_INS, assign, counter_unit, is_travel, passed_over
 from srplab.acquisition.readers.table import Kind, Table, first_rows
 from srplab.acquisition.source import Calibration, Channel
 from srplab.core.errors import SrplabError
 from srplab.core.options import ReadOptions
+from srplab.core.samples import Floats
 from srplab.core.units import ROLE_UNITS, conversion, converts
 
 SAME_SIGNAL = 0.999999  # a correlation this close means one column is worked out from the other
+COUNTS_ROWS_SHARE = 0.9  # even a file of peaks and valleys has two rows to a cycle
 _MECHANICAL = ("force", "stress", "extension", "strain")
+
+
+def _same_signal(one: Floats, other: Floats) -> bool:
+    pair = np.array([one, other])[:, np.isfinite(one) & np.isfinite(other)]
+    moves = pair.size and pair.std(axis=1).all()
+    return bool(moves and abs(np.corrcoef(pair)[0, 1]) > SAME_SIGNAL)
 
 
 class Part:
@@ -33,7 +42,8 @@ class Part:
         """What keeps the table from being read until the user says more."""
         if table.doubt and not options.map:
             self.ties.append(table.doubt)
-        self._drop_idle_counter(options)
+        self._drop_false_counter(options)
+        self._explain_absences()
         if self.units.get("cycle") == "segment":
             self.notes.append(
                 f"column '{self.heading('cycle')}' counts segments, read as two a cycle"
@@ -75,11 +85,20 @@ class Part:
             )
         return column.unit
 
-    def _drop_idle_counter(self, options: ReadOptions) -> None:
-        """A controller that runs a profile point by point leaves its counter at zero."""
-        idle = "cycle" in self.roles and not np.nan_to_num(self.sample[self.roles["cycle"]]).any()
-        if idle and self._is_whole and "cycle" not in options.map:
+    def _drop_false_counter(self, options: ReadOptions) -> None:
+        """A counter that stays at zero, or that counts rows, says nothing about cycles."""
+        if "cycle" not in self.roles or "cycle" in options.map:
+            return
+        counts = np.nan_to_num(self.sample[self.roles["cycle"]])
+        steps = np.diff(whole_cycles(counts, self.units["cycle"]))
+        counts_rows = len(steps) > 1 and np.mean(steps != 0) > COUNTS_ROWS_SHARE
+        if counts_rows or (self._is_whole and not counts.any()):
             del self.roles["cycle"], self.units["cycle"]
+
+    def _explain_absences(self) -> None:
+        for role in ("time", *STAND_INS):
+            if role not in self.roles and STAND_INS.get(role) not in self.roles:
+                self.notes += passed_over(self.table, role)
 
     def _infer_units(self) -> None:
         values = {role: self.sample[i] for role, i in self.roles.items() if role in _MECHANICAL}
@@ -92,20 +111,16 @@ class Part:
             )
 
     def _check_strain(self) -> None:
-        """Warn of a column called strain that is only the crosshead's travel over a length."""
-        for i, column in enumerate(self.table.columns) if "strain" in self.roles else ():
-            is_travel = column.crosshead or vocabulary.CROSSHEAD.search(
-                vocabulary.words(column.name)
-            )
-            if not is_travel or i not in self.sample or i == self.roles["strain"]:
+        """Warn of a strain or extension that is only the crosshead's travel under another name."""
+        role = next((role for role in ("strain", "extension") if role in self.roles), None)
+        for i, column in enumerate(self.table.columns):
+            if role is None or not is_travel(column) or i not in self.sample:
                 continue
-            pair = np.array([self.sample[i], self.sample[self.roles["strain"]]])
-            pair = pair[:, np.isfinite(pair).all(axis=0)]
-            if pair.size and pair.std(axis=1).all() and abs(np.corrcoef(pair)[0, 1]) > SAME_SIGNAL:
+            if _same_signal(self.sample[i], self.sample[self.roles[role]]):
+                what = "is" if i == self.roles[role] else f"follows '{column.heading}' exactly,"
                 self.notes.append(
-                    f"column '{self.heading('strain')}' follows the crosshead travel "
-                    f"'{column.heading}' exactly: it is no extensometer's strain, and includes "
-                    "the stretch of the load train"
+                    f"column '{self.heading(role)}' {what} the crosshead's travel: the strain is "
+                    "no extensometer's, and includes the stretch of the load train"
                 )
                 return
 

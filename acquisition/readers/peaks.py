@@ -18,7 +18,7 @@ from srplab.acquisition.readers.roles import (
     is_measured,
     quantity_of,
 )
-from srplab.acquisition.readers.table import Kind, Table, Values, first_rows
+from srplab.acquisition.readers.table import Table, Values, first_rows
 from srplab.acquisition.source import Event, Summary
 from srplab.core.errors import SrplabError
 from srplab.core.names import header_of
@@ -40,7 +40,7 @@ def _statistics(table: Table, role: str) -> _Statistics:
     found: _Statistics = {}
     for i, column in enumerate(table.columns):
         kind = vocabulary.statistic(column.name)
-        is_own = column.kind is Kind.NUMBER and quantity_of(column, {}) == role
+        is_own = column.is_numeric and quantity_of(column, {}) == role
         if kind and is_own and is_measured(column, role):
             found.setdefault(kind, []).append(i)
     if "max" in found and "min" in found:

@@ -32,7 +32,9 @@ _BEHIND = {
     "stress": any_of("true wahre vraie verdadera real"),
     "strain": any_of("true wahre vraie verdadera real"),
 }
-_NOT_THE_SPECIMEN = any_of("ambient room oil water coolant junction cjc grip", "raum umgebung")
+_NOT_THE_SPECIMEN = any_of(
+    "ambient room oil water coolant junction cjc grip load_cell", "raum umgebung"
+)
 # A unit alone gives a role away, except that many things are in mm or in percent.
 _TELLING_UNITS = ("time", "force", "stress", "temperature")
 
@@ -48,12 +50,14 @@ class Roles:
 
 def quantity_of(column: Column, units: Mapping[str, str]) -> str | None:
     """The role whose quantity a column holds, by its name and by the kind of its unit."""
-    if column.kind is not Kind.NUMBER:
+    if not column.is_numeric:
         return {Kind.STAMP: "time", Kind.LABEL: "cycle"}.get(column.kind)
     named = vocabulary.named_roles(column.name)
     by_unit = vocabulary.role_of_unit(column.unit)
-    if column.unit == "segment":
+    if by_unit == "cycle" and (column.unit == "segment" or "count" in words(column.name)):
         return "cycle"
+    if named[:1] == ["cycle"] and by_unit is None and not (column.unit or "").endswith("Hz"):
+        return "cycle"  # in "No", "counts" or the like
     if column.unit in (None, "-", "1"):
         return next(iter(named), None)
     if by_unit in named or _SAME_SENSOR.get(by_unit or "") in named:
@@ -74,21 +78,28 @@ def counter_unit(column: Column, options: ReadOptions) -> str:
     return "segment" if "segment" in words(said) else "cycle"
 
 
+def is_travel(column: Column) -> bool:
+    """Whether a column follows the crosshead or the actuator."""
+    text = words(column.name)
+    names_sensor = "extensomet" in text and "crosshead" not in text
+    return not names_sensor and bool(column.crosshead or vocabulary.CROSSHEAD.search(text))
+
+
 def is_measured(column: Column, role: str) -> bool:
     """False for set points, crosshead travel and values that are worked out from others."""
     text = words(column.name)
     if vocabulary.SET_POINT.search(text) or vocabulary.DERIVED.search(text):
         return False
     if role in _SAME_SENSOR:
-        names_sensor = "extensomet" in text and "crosshead" not in text
-        return names_sensor or not (column.crosshead or vocabulary.CROSSHEAD.search(text))
+        return not is_travel(column)
     return role != "temperature" or not _NOT_THE_SPECIMEN.search(text)
 
 
 def _rank(column: Column, role: str) -> tuple[bool, ...]:
     text = words(column.name)
     return (
-        column.kind is Kind.NUMBER and (role != "time" or column.unit is not None),
+        role != "time" or column.unit is not None,
+        column.is_numeric,
         bool(vocabulary.named_roles(column.name)),
         not (role in _BEHIND and _BEHIND[role].search(text)),
         bool(role in _BEFORE and _BEFORE[role].search(text)),
@@ -174,7 +185,7 @@ def _is_channel(values: Floats) -> bool:
 def _choose(table: Table, role: str, tied: list[int], sample: Values, roles: Roles) -> None:
     first, headings = table.columns[tied[0]], [table.columns[i].heading for i in tied]
     alike = all(np.array_equal(sample[tied[0]], sample[i], equal_nan=True) for i in tied[1:])
-    if not alike:
+    if not alike and first.kind is not Kind.STAMP:  # stamps all tell the time of one clock
         pick = first.heading if headings.count(first.heading) == 1 else tied[0] + 1
         listed = " and ".join(f"'{heading}'" for heading in headings)
         message = f'columns {listed} each fit the {role}; choose one, as in --map "{role}={pick}"'
@@ -182,24 +193,26 @@ def _choose(table: Table, role: str, tied: list[int], sample: Values, roles: Rol
             roles.ties[role] = message
             return
         roles.notes.append(f"{message}; the first is used")
-    elif first.kind is Kind.NUMBER and not vocabulary.named_roles(first.name):
+    elif first.is_numeric and not vocabulary.named_roles(first.name):
         roles.notes.append(f"column '{first.heading}' is taken as the {role}, from its unit")
     roles.columns[role] = tied[0]
 
 
 def passed_over(table: Table, role: str) -> list[str]:
-    """Why columns that a user might expect to give stress or strain do not."""
+    """Why columns that a user might expect to give the stress, strain or time do not."""
     reasons = []
     for column in table.columns:
-        named = {*vocabulary.named_roles(column.name)} & {role, STAND_INS[role]}
         text = words(column.name)
-        is_travel = column.crosshead or vocabulary.CROSSHEAD.search(text)
-        if named and vocabulary.SET_POINT.search(text):
-            reasons.append(f"'{column.heading}' is a set point, not a measurement")
-        elif role == "strain" and is_travel and not vocabulary.SET_POINT.search(text):
-            reasons.append(f"'{column.heading}' is crosshead travel, not an extensometer")
+        named = {*vocabulary.named_roles(column.name)[:1]} & {role, STAND_INS.get(role)}
+        if vocabulary.SET_POINT.search(text):
+            cause = "is a set point, not a measurement" if named else None
+        elif role == "strain" and is_travel(column):
+            cause = "is crosshead travel, not an extensometer"
         elif named and column.kind is Kind.TEXT:
-            reasons.append(f"'{column.heading}' holds text, not numbers")
+            cause = "holds text, not numbers"
         elif named and quantity_of(column, {}) is None:
-            reasons.append(f"'{column.heading}' is in {column.unit}, which is no unit of {role}")
+            cause = f"is in {column.unit}, which is no unit of {role}"
+        else:
+            cause = "is empty" if named and not column.share_filled else None
+        reasons += [f"column '{column.heading}' {cause}"] if cause else []
     return reasons

@@ -11,7 +11,7 @@ import numpy as np
 
 from srplab.acquisition.readers import cells, vocabulary
 from srplab.acquisition.readers.cells import Cell, Row
-from srplab.acquisition.readers.finder import Layout, known_names
+from srplab.acquisition.readers.finder import MIN_KNOWN_NAMES, Layout, known_names
 from srplab.acquisition.readers.stamps import StampReader
 from srplab.acquisition.readers.table import Column, Kind, Values
 from srplab.acquisition.source import Event
@@ -19,7 +19,7 @@ from srplab.core.errors import SrplabError
 from srplab.core.samples import Floats
 
 ROWS_AT_ONCE = 1 << 14
-DENSE_SHARE = 0.9  # a column filled this often is expected in every row
+DENSE_SHARE = 0.5  # a column filled this often is expected in every row
 LOST_ROWS_TO_BREAK = 5  # fewer damaged rows in a run cannot hide a reversal of a sampled loop
 MAX_EVENTS = 100  # of one kind in one table; the rest are counted together
 BLOCK_TITLE_ROWS = 30  # the rows above repeated names that belong to the header
@@ -32,7 +32,14 @@ def cell_reader(column: Column) -> Callable[[Cell], float | None]:
         return StampReader()
     if column.kind is Kind.LABEL:
         return cells.cycle_of_label
+    if column.kind is Kind.QUANTITY:
+        return functools.partial(_quantity, column)
     return functools.partial(cells.number, mark=column.decimal_mark)
+
+
+def _quantity(column: Column, cell: Cell) -> float | None:
+    text, unit = cells.split_unit(cell)
+    return cells.number(text, column.decimal_mark) if unit in (None, column.unit) else None
 
 
 def finite(values: Floats) -> Floats:
@@ -177,7 +184,7 @@ class RowReader:
 def _is_other_header(row: Row, content: list[Cell]) -> bool:
     texts = [cell for cell in content if isinstance(cell, str) and not cells.is_number(cell)]
     is_prose = any(len(vocabulary.words(text).split()) > 10 for text in texts)
-    return len(texts) == len(content) and known_names(row) >= 2 and not is_prose
+    return len(texts) == len(content) and known_names(row) >= MIN_KNOWN_NAMES and not is_prose
 
 
 def _quoted(row: Row) -> str:

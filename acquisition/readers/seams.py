@@ -22,9 +22,10 @@ def _jumps(signal: Floats) -> bool:
     return bool(steps[WINDOW - 1] > JUMP * nearby)
 
 
-def _direction(signal: Floats) -> float:
+def _travel(signal: Floats) -> float:
+    """How far a signal moves one way; 0 if it only wanders."""
     steps = np.diff(signal[np.isfinite(signal)])
-    return float(np.sign(steps.sum())) if abs(steps.sum()) > STEADY * np.abs(steps).sum() else 0.0
+    return float(steps.sum()) if abs(steps.sum()) > STEADY * np.abs(steps).sum() else 0.0
 
 
 def goes_on(signals: Sequence[Floats]) -> bool:
@@ -35,7 +36,12 @@ def goes_on(signals: Sequence[Floats]) -> bool:
 def may_be_hold(signals: Sequence[Floats]) -> bool:
     """Whether a long step may be a hold in which nothing was logged.
 
-    In a hold one signal stands still, and the ramp does not simply carry on afterwards.
+    It is not, if load and strain both jump, or if the strain stands still in the middle of a ramp.
     """
-    carries_on = all(_direction(s[:WINDOW]) * _direction(s[WINDOW:]) > 0 for s in signals)
-    return not carries_on and not (len(signals) > 1 and all(map(_jumps, signals)))
+    if len(signals) < 2:
+        return True
+    strain = signals[-1]
+    before, after = _travel(strain[:WINDOW]), _travel(strain[WINDOW:])
+    crept = (strain[WINDOW] - strain[WINDOW - 1]) * np.sign(after)
+    ramp_goes_on = before * after > 0 and crept < STEADY * min(abs(before), abs(after))
+    return not ramp_goes_on and not all(map(_jumps, signals))

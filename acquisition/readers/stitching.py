@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from srplab.acquisition.readers import seams
-from srplab.acquisition.readers.counter import Counter
+from srplab.acquisition.readers.counter import Counter, carried
 from srplab.acquisition.readers.rows import MAX_EVENTS
 from srplab.acquisition.readers.seams import WINDOW
 from srplab.acquisition.source import Chunk, Event, Stream
@@ -24,14 +24,6 @@ def usual_step(times: Floats) -> float:
     """The median step forward of a clock; 0 if it never moves."""
     steps = np.diff(times)
     return float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
-
-
-def _carried(values: Floats) -> Floats:
-    """Each missing value replaced by the last one before it."""
-    missing = np.isnan(values)
-    if not missing.any():
-        return values
-    return values[np.maximum.accumulate(np.where(missing, 0, np.arange(len(values))))]
 
 
 class Stitcher:
@@ -68,6 +60,9 @@ class Stitcher:
         columns = list(columns)
         if self._cycle is not None:
             columns[self._cycle], restarts = self._counter.advance(columns[self._cycle])
+            # Some files write the cycle's number in its first row only.
+            before = self._rows[self._cycle][-1:]
+            columns[self._cycle] = carried(np.concatenate([before, columns[self._cycle]]))[1:]
             for row, message in restarts.items():
                 self._marks[self._taken + row].append(Event("restart", message))
         self._rows = [np.concatenate(pair) for pair in zip(self._rows, columns, strict=True)]
@@ -131,7 +126,7 @@ class Stitcher:
             self._remove_strays(raw, count)
         times = raw.copy() if np.isnan(raw[WINDOW - 1]) else raw
         times[WINDOW - 1] = self._last_time
-        times = _carried(times)
+        times = carried(times)
         before, now = times[WINDOW - 1 : WINDOW - 1 + count], times[WINDOW : WINDOW + count]
         steps = now - before
         self._last_time = now[-1]
@@ -169,9 +164,10 @@ class Stitcher:
             (steps[rows] > np.maximum(before, after)) & (np.minimum(before, after) > 0)
         ]:
             message = f"no samples for {steps[row]:g} {self._unit or 'units of time'}"
-            if self._cycle is None:
-                message += "; cycles that are missing here are not counted"
-            elif np.diff(self._rows[self._cycle][row + WINDOW - 1 : row + WINDOW + 1]) > 1:
+            if (
+                self._cycle is not None
+                and np.diff(self._rows[self._cycle][row + WINDOW - 1 : row + WINDOW + 1]) > 1
+            ):
                 continue  # selected cycles: the counter shows the gap
             if not seams.may_be_hold(self._around(row)):
                 self._marks[self._done + row].append(Event("gap", message, breaks=True))

@@ -27,6 +27,7 @@ Values: TypeAlias = dict[int, Floats]
 
 class Kind(Enum):
     NUMBER = "number"
+    QUANTITY = "number with its unit"
     STAMP = "clock time"
     LABEL = "cycle label"
     TEXT = "text"
@@ -39,11 +40,16 @@ class Column:
     name: str
     unit: str | None = None
     kind: Kind = Kind.NUMBER
-    decimal_mark: str = "."
+    decimal_mark: str | None = "."
+    """None if the first rows do not show it."""
     share_filled: float = 1.0
     """Of the first rows."""
     crosshead: bool = False
     """The dialect knows this for the actuator's travel, though its name does not say so."""
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in (Kind.NUMBER, Kind.QUANTITY)
 
 
 @dataclass(frozen=True)

@@ -20,34 +20,41 @@ def any_of(whole: str, stems: str = "") -> re.Pattern[str]:
 # In the order in which they win where a name has several, as in "Time of max stress".
 ROLE_WORDS = {
     "time": any_of(
-        "time times timestamp datetime temps tiempo duration duree hora heure seconds "
+        "time times timestamp datetime temps tiempo tempo duration duree hora heure seconds "
         "x_value ^t$ ^elapsed$",
         "zeit runtime",
     ),
     "cycle": any_of(
-        "cycles? cyc ciclos? ^n$ segments? (?:axial|ch_\\d+)_count", "zykl lastspiel lastwechsel"
+        r"cycles? cyc cicl[oi]s? ^n$ segments? (?:axial|integer|ch_\d+)_count",
+        "zykl lastspiel schwingspiel lastwechsel cycle(?:no|n|co)",
     ),
     "temperature": any_of("temp tc thermocouple termopar pyrometer ^t$", "temperatur thermoelem"),
     "strain": any_of(
-        "strain eps epsilon deformation deformacion ^e_(?:true|eng|tot|total)$", "dehnung stauchung"
+        "strain eps epsilon deformation deformacion deformazione deformacao "
+        "^e_(?:true|eng|tot|total|max|min)$",
+        "dehnung stauchung verformung",
     ),
-    "stress": any_of("stress sigma sig contrainte esfuerzo tension", "spannung"),
-    "force": any_of("force load charge effort fuerza carga last ^f$", "kraft"),
+    "stress": any_of(
+        "stress sigma sig contrainte esfuerzo tension tensao sforzo ^s_m(?:ax|in)$", "spannung"
+    ),
+    "force": any_of(
+        "force load charge effort fuerza carga carico for[zc]a last ^f(?:_m(?:ax|in))?$", "kraft"
+    ),
     "extension": any_of(
-        "extension elongation allongement alargamiento elongacion ext standard_travel standardweg "
-        "clip_gau?ge l_gau?ge delta_l",
+        "extension elongation allongement alargamiento allungamento elongacion ext standard_travel "
+        "standardweg course_standard clip_gau?ge l_gau?ge delta_l",
         "extenso verlangerung langenanderung",
     ),
 }
 SET_POINT = any_of(
     "command commande commanded cmd comando set sp setpoint setp consigne consigna demand demanded "
-    "target ref reference referencia programm?e?d? desired requested? drive output cible objetivo",
+    "target ref reference referencia programm?e?d? desired requested? drive cible objetivo",
     "soll vorgabe",
 )
 CROSSHEAD = any_of(
     "cross_?head stroke position posicion actuator ram piston displacement disp deplacement "
-    "desplazamiento course carrera cruceta verin jaw grip",
-    "travers kolben aktuator maschinenweg",
+    "desplazamiento course(?!_standard) corsa deslocamento carrera cruceta verin jaw grip",
+    "travers kolben aktuator maschinenweg verfahrweg",
 )
 # Computed from the quantity, or another quantity under its name.
 DERIVED = any_of(
@@ -72,6 +79,7 @@ _BRACKETED = re.compile(
 )
 _LIKE_A_UNIT = re.compile(r"[^\s\d]{1,3}|\S*[/^°²³]\S*|volts?", re.IGNORECASE)
 _BEFORE_SUFFIX = re.compile(r"\s+(?:in|en)\s+|\s*[/,;:]\s*|[\s_.-]+|(?=[%°])|(?<=[a-z])(?=[A-Z])")
+_RUN_TOGETHER = re.compile(r"(?<![a-z])([sfe]|sig|sigma|eps|stress|strain|load|force)(max|min)")
 _TARGET_ROLES = {target: role for role, target in ROLE_UNITS.items()}
 _MAX_NAME_CHARACTERS = 200  # longer text is a sentence, and is not searched
 
@@ -86,7 +94,7 @@ def words(name: str) -> str:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name[:_MAX_NAME_CHARACTERS])
     letters = unicodedata.normalize("NFKD", spaced.casefold().translate(_GREEK))
     plain = "".join(c for c in letters if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W\d_]+|\d+", plain))
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", _RUN_TOGETHER.sub(r"\1 \2", plain)))
 
 
 def named_roles(name: str) -> list[str]:
@@ -113,6 +121,12 @@ def tidy_unit(text: str) -> str | None:
     bare = re.sub(r"^(?:in|en)\s+(?=\S)", "", bare)
     known = recognise(bare)
     return bare or None if not known or bare in ("-", "1") else known[0]
+
+
+def either_unit(unit_cell: str, in_heading: str | None) -> str | None:
+    """The unit in a row of units, unless that only has a dash where the heading has a unit."""
+    unit = tidy_unit(unit_cell)
+    return in_heading or unit if unit in (None, "-") else unit
 
 
 def is_unit(text: str) -> bool:

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import contextlib
 import datetime
-import functools
 import itertools
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from srplab.acquisition.readers import cells, limits
+from srplab.acquisition.readers import cells, xlsx
 from srplab.acquisition.readers.cells import Cell, Row
 from srplab.acquisition.readers.dialects import dialect_of
 from srplab.acquisition.readers.finder import Layout, find_layouts
@@ -27,45 +25,20 @@ from srplab.core.errors import SrplabError
 
 HEAD_ROWS = 1000
 DESCRIBING_ROWS = 100  # a sheet with no more rows than this may describe the specimen
-_CELL_PLACE = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d{1,9})"')
-
-
-def _check_size(path: Path) -> None:
-    """Refuse a workbook that would not fit in memory, before any of it is loaded."""
-    with zipfile.ZipFile(path) as archive:
-        if sum(item.file_size for item in archive.infolist()) > limits.MAX_WORKBOOK_BYTES:
-            raise SrplabError(
-                f"{path}: the workbook unpacks beyond the limit of "
-                f"{limits.MAX_WORKBOOK_BYTES >> 30} GiB; save the sheet as CSV"
-            )
-        for name in archive.namelist():
-            if re.search(r"worksheets/[^/]*\.xml$", name):
-                with archive.open(name) as sheet:
-                    _check_extent(path, sheet)
-
-
-def _check_extent(path: Path, sheet: IO[bytes]) -> None:
-    width = height = 0
-    tail = b""
-    while piece := sheet.read(1 << 22):
-        # Cells that only carry a style are empty elements, and take no memory.
-        places = _CELL_PLACE.findall(re.sub(rb"<c [^>]*/>", b"", tail + piece))
-        tail = piece[-200:]
-        for letters in {letters for letters, _ in places}:
-            width = max(width, functools.reduce(lambda n, c: 26 * n + c - 64, letters, 0))
-        height = max([height, *(int(row) for _, row in places)])
-        if width * height > limits.MAX_WORKBOOK_CELLS:
-            raise SrplabError(
-                f"{path}: a sheet spans {height} rows by {width} columns, beyond the limit of "
-                f"{limits.MAX_WORKBOOK_CELLS} cells; clear stray cells, or save it as CSV"
-            )
 
 
 @contextlib.contextmanager
 def _readable(path: Path) -> Iterator[None]:
     try:
         yield
-    except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError) as error:
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        NotImplementedError,
+        KeyError,
+        SyntaxError,
+    ) as error:
         raise SrplabError(
             f"{path}: not a workbook that can be read ({error}); if it is a zip archive, unpack "
             "it; if it has a password or is damaged, save it again from its program"
@@ -90,14 +63,22 @@ def _cell(value: Any) -> Cell:
 class Sheet:
     """One sheet, held in memory."""
 
-    def __init__(self, path: Path, sheet: Any) -> None:
+    def __init__(self, path: Path, sheet: Any, percent: set[tuple[int, int]]) -> None:
+        self._percent = percent
         self.path, self.name, self._sheet = path, str(sheet.name), sheet
         self.height: int = sheet.height
         check_width(sheet.width, f"{path}, sheet '{self.name}'")
 
     def rows(self) -> Iterator[Row]:
         for line, values in enumerate(self._sheet.iter_rows() if self.height else (), 1):
-            yield Row(line, [_cell(value) for value in values])
+            row = [_cell(value) for value in values]
+            for i, cell in enumerate(row) if self._percent else ():
+                if (
+                    isinstance(cell, float)
+                    and (line, self._sheet.end[1] + 2 - len(row) + i) in self._percent
+                ):
+                    row[i] = f"{100 * cell:.14e}%"
+            yield Row(line, row)
 
     def placed(self, rows: list[Row]) -> list[tuple[str, Row]]:
         return [(f"sheet '{self.name}', row {row.line}", row) for row in rows]
@@ -106,10 +87,14 @@ class Sheet:
 def sheets(path: Path) -> list[Sheet]:
     """Every sheet of a workbook."""
     with _readable(path), path.open("rb") as file:
+        percent = {}
         if file.peek(2).startswith(b"PK"):
-            _check_size(path)
+            xlsx.check_size(path)
+            percent = xlsx.percent_cells(path)
         book = CalamineWorkbook.from_filelike(file)
-        return [Sheet(path, book.get_sheet_by_name(name)) for name in book.sheet_names]
+        return [
+            Sheet(path, book.get_sheet_by_name(n), percent.get(n, set())) for n in book.sheet_names
+        ]
 
 
 def workbook_tables(path: Path) -> list[Table]:

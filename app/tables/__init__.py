@@ -96,9 +96,18 @@ def _from_frame(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
 def _from_records(
     paths: list[Path], options: ReadOptions, settings: Settings | None, loops: bool
 ) -> pd.DataFrame:
-    from srplab.archive import partition_archive
+    from srplab.acquisition.record import is_record
+    from srplab.archive import is_archive, partition_archive
 
-    archive = partition_archive(paths, options, settings, loops=loops)
+    try:
+        archive = partition_archive(paths, options, settings, loops=loops)
+    except SrplabError as error:
+        if is_archive(paths) or not paths[0].is_file() or is_record(paths[0]):
+            raise
+        raise SrplabError(
+            f"{paths[0]}: no row names the columns of a test table, such as cycles_to_failure and "
+            f"'inelastic_strain_range [%]'; and read as one test's samples: {error}"
+        ) from None
     columns = {
         key: [cell_of(value) or None for value in values]
         if key in TEXT_KEYS

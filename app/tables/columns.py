@@ -21,7 +21,6 @@ from srplab.tables.keys import COUNT_KEYS, FRACTION_KEYS, TEXT_KEYS, Field
 _YES = {"true", "yes", "y", "1", "x", "runout", "run-out", "ja", "wahr", "oui", "vrai", "si", "sí"}
 _NO = {"false", "no", "n", "0", "failed", "nein", "falsch", "non", "faux", "falso"}
 _RUNOUT = re.compile(r"(?:>=?|≥)\s*(.+)|(.+?)\s*(?:\+|\(?run[- ]?out\)?)", re.IGNORECASE)
-_WITH_UNIT = re.compile(r"(.*?\d)\s*([%°a-df-z].*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,8 @@ class TableColumn:
     def values(self) -> Any:
         """Text, flags or numbers. An unknown column is numbers if all its cells are."""
         if self.field.key in TEXT_KEYS:
+            return self.texts()
+        if not self.field.known and not self.field.unit and all(c == "" for c in self.cells):
             return self.texts()
         if self.field.key == "runout":
             return np.array([self._flag(at) for at in range(len(self.cells))], dtype=bool)
@@ -77,15 +78,14 @@ class TableColumn:
         if self.field.key == "cycles_to_failure" and (match := _RUNOUT.fullmatch(cell)):
             return match[1] or match[2], None
         takes_unit = self.field.target or self.field.key in FRACTION_KEYS
-        match = _WITH_UNIT.fullmatch(cell) if takes_unit else None
-        return (match[1], match[2]) if match else (unprotect(cell), None)
+        return cells.split_unit(cell) if takes_unit else (cell, None)
 
     def _converted(self, at: int, value: float, own_unit: str | None) -> float:
         field = self.field
         target = STRAIN if field.key in FRACTION_KEYS else field.target
         unit = own_unit or field.unit
-        if field.key in COUNT_KEYS:
-            target = "cycle"
+        if field.key in COUNT_KEYS and re.search(r"\d\d|^k", unit or ""):
+            raise self._refusal(at, f"is in '{unit}'; write whole numbers of cycles")
         if target is None or unit is None:
             return value * field.factor
         try:

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 
-from srplab.acquisition.readers import cells
+from srplab.acquisition.readers import cells, vocabulary
 from srplab.acquisition.readers.grids import Grid, grids
 from srplab.core.errors import SrplabError
 from srplab.core.options import ReadOptions
 from srplab.tables.grid import TestTable
-from srplab.tables.keys import FRACTION_KEYS, field_of
+from srplab.tables.keys import FRACTION_KEYS, PART_KEYS, Field, field_of
 
 TITLE_ROWS = 100  # how far down the names are looked for
 # Columns that a table of tests has, and a rig's export or a table of cycles has not.
 _OF_A_TEST = {"cycles_to_failure", "cycles_to_initiation", "runout", *FRACTION_KEYS}
-_OF_A_LOOP = {"total_strain_range", "inelastic_strain_range", "stress_range_mpa"}
+_OF_A_LOOP = {"total_strain_range", "inelastic_strain_range", "stress_range_mpa", *PART_KEYS}
 
 
 def find_names(grid: Grid) -> tuple[int, int] | None:
@@ -25,13 +24,27 @@ def find_names(grid: Grid) -> tuple[int, int] | None:
         if any(map(cells.is_number, row.cells)):
             continue
         fields = [field_of(str(cell)) for cell in row.cells if cell]
-        keys = {field.key for field in fields if field.known}
-        per_cycle = any(field.key == "cycle" for field in fields) and not keys & _OF_A_TEST
-        below = (cell for later in grid.rows[at + 1 : at + TITLE_ROWS] for cell in later.cells)
-        if len(fields) > 1 and keys & (_OF_A_TEST | _OF_A_LOOP) and not per_cycle:
-            has_numbers = any(re.match(r"\W*\d", str(cell)) for cell in below)
-            found.append((len(keys) + has_numbers, -at))
+        if _are_of_tests(fields):
+            below = [later.cells for later in grid.rows[at + 1 : at + TITLE_ROWS]]
+            numeric = [c for c in below if any(map(cells.is_number, c))]
+            # Prose and names fall apart at their spaces, and then match no row of numbers.
+            if grid.is_delimited or any(len(c) == len(row.cells) > 1 for c in numeric):
+                found.append((len({f.key for f in fields if f.known}) + bool(numeric), -at))
     return (max(found)[0], -max(found)[1]) if found else None
+
+
+def _are_of_tests(fields: list[Field]) -> bool:
+    keys = {field.key for field in fields if field.known}
+    # What the other columns hold, if they are named as plainly as a rig names its channels.
+    others = [vocabulary.split_heading(field.heading)[0] for field in fields if not field.known]
+    roles = {role for name in others for role in vocabulary.named_roles(name)[:1]}
+    plain = {vocabulary.words(name) for name in others}
+    if "time" in plain and plain & {"stress", "force", "load"}:
+        return False
+    if keys & _OF_A_TEST:
+        return len(fields) > 1
+    per_cycle = "cycle" in plain or (("cycle" in roles or "cycles" in keys) and "test" not in keys)
+    return bool(keys & _OF_A_LOOP) and not per_cycle and (len(fields) > 1 or bool(fields[0].unit))
 
 
 def is_test_table(path: Path) -> bool:

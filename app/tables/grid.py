@@ -33,7 +33,7 @@ class TestTable:
     def __init__(self, grid: Grid, at: int, units: Mapping[str, str]) -> None:
         self._grid, self._names, self._units = grid, grid.rows[at], units
         self._place = f"{grid.place} {self._names.line}"
-        self.warnings: list[str] = []
+        self.warnings = list(grid.notes)
         headings = [cells.text_of(cell) for cell in cells.filled(self._names.cells)]
         check_width(len(headings), self._place)
         body = [row for row in grid.rows[at + 1 :] if cells.filled(row.cells)]
@@ -116,7 +116,9 @@ class TestTable:
         bare = {
             key: column
             for key, column in found.items()
-            if column.field.target and column.field.unit is None and not column.has_own_units()
+            if column.field.target
+            and column.field.unit in (None, "-")
+            and not column.has_own_units()
         }
         units = dict(self._units)
         strains = [column for column in bare.values() if column.field.target == STRAIN]

@@ -12,6 +12,7 @@ from srplab.core.units import STRAIN, recognise
 
 TEXT_KEYS = ("test", "cycle_type", "method", "warnings", "origin")
 COUNT_KEYS = ("cycles_to_failure", "cycles", "cycles_to_initiation")
+PART_KEYS = ("pp", "pc", "cp", "cc")
 FRACTION_KEYS = ("f_pp", "f_pc", "f_cp", "f_cc")
 
 # Each key, and the names that laboratories use beside its own.
@@ -27,7 +28,7 @@ _KEYS = {
     "inelastic_strain_range": "inelastic_strain delta_epsilon_in "
     "inelastische_dehnungsschwingbreite etendue_de_deformation_inelastique "
     "rango_de_deformacion_inelastica",
-    **dict.fromkeys(FRACTION_KEYS, ""),
+    **dict.fromkeys((*FRACTION_KEYS, *PART_KEYS), ""),
     "cycles_to_failure": "nf life fatigue_life observed_life cyclic_life failure_cycles "
     "number_of_cycles_to_failure cycles_to_failure_nf bruchlastspielzahl bruchschwingspielzahl "
     "zyklen_bis_bruch cycles_a_rupture nombre_de_cycles_a_rupture ciclos_hasta_rotura "
@@ -53,6 +54,7 @@ _KEYS = {
         for side in ("tension", "compression")
         for end in ("start", "end")
     },
+    "frequency_hz": "frequenz frequence frecuencia",
     "warnings": "",
     "origin": "",
 }
@@ -98,17 +100,23 @@ def field_of(heading: str, unit_cell: str = "") -> Field:
     if bracketed and _lookup(bracketed[0]) and _lookup(bracketed[1] or ""):
         bracketed = (bracketed[0], None)  # a symbol, as in "Cycles to failure (Nf)"
     readings = [bracketed] if bracketed else [(heading, None), *vocabulary.suffixes(heading)]
-    stated = vocabulary.tidy_unit(unit_cell)
     for name, unit in readings:
         found = _lookup(name)
         # After a name such as "test", a short word is no unit.
         if found and (bracketed or unit is None or split_key(found[0])[1] or unit == "%"):
             key, factor = found
-            return Field(heading, key, stated or unit, split_key(key)[1], True, factor)
+            return Field(
+                heading,
+                key,
+                vocabulary.either_unit(unit_cell, unit),
+                split_key(key)[1],
+                True,
+                factor,
+            )
     name, unit = bracketed or (heading, None)
     key = re.sub(r"\W+", "_", name.casefold()).strip("_")
     own_name, own_unit = split_key(key)
-    if (unit := stated or unit) is None and own_unit not in (None, STRAIN):
+    if (unit := vocabulary.either_unit(unit_cell, unit)) is None and own_unit not in (None, STRAIN):
         key, unit = own_name, own_unit
     target = (recognise(unit or "") or ("", unit))[1]
     suffix = _SUFFIX_OF.get(target or "", "")

@@ -1,0 +1,88 @@
+"""What each column of a table is called, and what its first rows show it to hold."""
+
+from __future__ import annotations
+
+import math
+import re
+import statistics
+from collections.abc import Callable, Sequence
+
+from srplab.acquisition.readers import cells, vocabulary
+from srplab.acquisition.readers.cells import Cell, Row
+from srplab.acquisition.readers.stamps import is_stamp
+from srplab.acquisition.readers.table import Column, Kind
+from srplab.core.text import unprotect
+
+_PROBE_ROWS = 100  # spread over the first rows: enough for a vote
+
+
+def describe_columns(
+    header: Sequence[Row], units: Row | None, body: Sequence[list[Cell]]
+) -> tuple[Column, ...]:
+    headings = _headings(header, units)
+    usual = statistics.mode(len(cells.filled(row)) for row in body)
+    mark = cells.decimal_mark(cell for row in body[:: 1 + len(body) // _PROBE_ROWS] for cell in row)
+    return tuple(
+        _column(
+            headings[i] if i < len(headings) and headings[i] else f"column {i + 1}",
+            cells.text_of(units.cells[i]) if units and i < len(units.cells) else "",
+            [row[i] if i < len(row) else "" for row in body],
+            mark,
+        )
+        for i in range(max(len(headings), usual))
+    )
+
+
+def _headings(header: Sequence[Row], units: Row | None) -> list[str]:
+    """The names, joined with a second row that says "Max", "Min" or "Command" under them."""
+    if not header:
+        return []
+    names = [" ".join(cells.text_of(cell).split()) for cell in cells.filled(header[0].cells)]
+    names[0] = re.sub(r"^(?:[#;/]+|% )\s*", "", names[0])  # the names may be a comment
+    if len(header) < 2 or header[1] is units:
+        return names
+    second = [cells.text_of(cell) for cell in cells.filled(header[1].cells)]
+    if not any(
+        vocabulary.statistic(text) or vocabulary.SET_POINT.search(vocabulary.words(text))
+        for text in second
+    ):
+        return names
+    names += [""] * (len(second) - len(names))
+    joined, above = [], ""
+    for i, name in enumerate(names):
+        above = name or above  # a merged cell keeps its text on the left
+        joined.append(f"{second[i]} {above}" if i < len(second) and second[i] else name)
+    return joined
+
+
+def _column(heading: str, unit_cell: str, body: list[Cell], file_mark: str | None) -> Column:
+    name, unit = vocabulary.split_heading(unprotect(heading))
+    unit = vocabulary.either_unit(unit_cell, unit)
+    present = [cell for cell in body if not cells.is_missing(cell)]
+    probe = present[:: 1 + len(present) // _PROBE_ROWS]
+    kind = _kind(name, probe)
+    is_clock = vocabulary.named_roles(name)[:1] == ["time"]
+    if kind is Kind.TEXT and is_clock and len(present) < len(body):
+        kind, present = Kind.NUMBER, []  # an empty column, crossed by the titles of later blocks
+    if kind is Kind.QUANTITY:
+        unit = statistics.mode(filter(None, (cells.split_unit(cell)[1] for cell in probe)))
+        present = [cells.split_unit(cell)[0] for cell in present]
+    mark = cells.decimal_mark(present) or file_mark
+    return Column(
+        heading, name, "s" if kind is Kind.STAMP else unit, kind, mark, len(present) / len(body)
+    )
+
+
+def _kind(name: str, probe: list[Cell]) -> Kind:
+    def mostly(holds: Callable[[Cell], object]) -> bool:
+        return 2 * sum(bool(holds(cell)) for cell in probe) >= len(probe)
+
+    if mostly(cells.is_number):
+        return Kind.NUMBER
+    if mostly(is_stamp):
+        return Kind.STAMP
+    if mostly(lambda cell: cells.split_unit(cell)[1]):
+        return Kind.QUANTITY
+    speaks_of_cycles = any("cycle" in vocabulary.named_roles(str(t)) for t in (name, probe[0]))
+    is_label = speaks_of_cycles and mostly(lambda cell: not math.isnan(cells.cycle_of_label(cell)))
+    return Kind.LABEL if is_label else Kind.TEXT
