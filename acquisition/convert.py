@@ -77,9 +77,9 @@ def tap(header: Header, role: str, stream_name: str | None = None) -> Tap | None
 def missing(header: Header) -> list[str]:
     """What keeps this data from being analysed, each with its fix. Empty if nothing does."""
     problems = []
-    for role in ("stress", "strain", "time"):
+    for role in _DERIVED:
         try:
-            if tap(header, role) is None and role in _DERIVED:
+            if tap(header, role) is None:
                 problems.append(
                     f"no column is {role} or {_DERIVED[role][0]}; name one with "
                     f"--map {role}=COLUMN or --map {_DERIVED[role][0]}=COLUMN"
@@ -124,7 +124,8 @@ class Converter:
 
     def __init__(self, header: Header, label: str = "the data") -> None:
         if problems := missing(header):
-            raise SrplabError(f"{label}: {'; and '.join(problems)}")
+            why = "".join(f"; {note}" for note in header.notes if note.startswith("column '"))
+            raise SrplabError(f"{label}: {'; and '.join(problems)}{why}")
         assert header.main is not None
         self.notes: list[str] = []
         self._main = header.main.name
@@ -192,19 +193,27 @@ def blocks(source: Source, items: Iterator[Item] | None = None) -> Iterator[Bloc
     yield from converter.finish()
 
 
-def read_spans(source: Source, spans: Sequence[tuple[int, int]]) -> list[Block]:
-    """The samples of each (start, stop) span: by seeking if possible, or else in one pass."""
+def span_blocks(source: Source, spans: Sequence[tuple[int, int]]) -> Iterator[tuple[int, Block]]:
+    """The blocks of each (start, stop) span with its position: by seeking, or else in one pass."""
     if not spans:
-        return []
+        return
     if source.window(*spans[0]) is not None:
-        return [Block.join(list(blocks(source, source.window(*span)))) for span in spans]
-    parts: list[list[Block]] = [[] for _ in spans]
+        for number, span in enumerate(spans):
+            yield from ((number, block) for block in blocks(source, source.window(*span)))
+        return
     offset, end = 0, max(stop for _, stop in spans)
     for block in blocks(source):
-        for found, (start, stop) in zip(parts, spans, strict=True):
+        for number, (start, stop) in enumerate(spans):
             if start < offset + len(block) and stop > offset:
-                found.append(Block.join([block[max(start - offset, 0) : stop - offset]]))
+                yield number, block[max(start - offset, 0) : stop - offset]
         offset += len(block)
         if offset >= end:
-            break
+            return
+
+
+def read_spans(source: Source, spans: Sequence[tuple[int, int]]) -> list[Block]:
+    """Every sample of each (start, stop) span."""
+    parts: list[list[Block]] = [[] for _ in spans]
+    for number, block in span_blocks(source, spans):
+        parts[number].append(Block.join([block]))
     return [Block.join(found) for found in parts]

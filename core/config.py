@@ -92,7 +92,9 @@ ConfigT = TypeVar("ConfigT", bound=BaseModel)
 
 def suggest(word: str, known: list[str]) -> str:
     """Say what a misspelt word may have meant."""
-    close = difflib.get_close_matches(word, known, n=1)
+    close = [key for key in known if word.startswith(key)]
+    close = difflib.get_close_matches(word, known, n=1, cutoff=0.8) or close
+    close = close or difflib.get_close_matches(word, known, n=1)
     return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(known)}"
 
 

@@ -71,7 +71,9 @@ def parse_curve(value: Quantity | None, unit: str, what: str) -> Curve:
     if value is None:
         return ()
     if not isinstance(value, str) or " at " not in value:
-        return ((0.0, positive(value, unit, what)),)
+        # No expansion at all says that the strain channel is mechanical strain already.
+        none = unit == "1/K" and magnitude(value, unit, what) == 0
+        return ((0.0, 0.0 if none else positive(value, unit, what)),)
     pairs = [re.split(r"\s+at\s+", part) for part in value.split(";") if part.strip()]
     if any(len(pair) != 2 for pair in pairs):
         raise SrplabError(f"{what}: write each point as 'VALUE at TEMPERATURE', with ';' between")

@@ -35,9 +35,10 @@ class Block:
     def _arrays(self) -> dict[str, Floats]:
         return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
 
-    def __getitem__(self, span: slice) -> Block:
+    def __getitem__(self, span: slice | NDArray[np.bool_]) -> Block:
         parts = {name: values[span] for name, values in self._arrays().items()}
-        return Block(**parts, after_gap=self.after_gap and not span.start)
+        from_start = isinstance(span, slice) and not span.start
+        return Block(**parts, after_gap=self.after_gap and from_start)
 
     @staticmethod
     def join(blocks: Sequence[Block]) -> Block:

@@ -29,6 +29,12 @@ def shared():
     return folder
 
 
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path_factory, monkeypatch):
+    """Keep the results of archives out of the user's own cache."""
+    monkeypatch.setenv("SRPLAB_CACHE", str(tmp_path_factory.mktemp("cache")))
+
+
 @pytest.fixture(scope="session")
 def fixtures():
     return ROOT / "tests" / "fixtures"

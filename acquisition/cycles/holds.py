@@ -18,7 +18,8 @@ from srplab.core.samples import Floats
 
 STRAIGHT = 1e-3  # of the strain range, plus five times the noise: what a straight piece may miss
 WANDER = 0.015  # of a channel's range: how well a controller keeps it still
-RAMP_SPAN = 0.02  # of the strain range: the stretch over which a neighbouring rate is taken
+NEAR, FURTHER, FAR = 0.02, 0.08, 0.2  # of the strain range: stretches over which a rate is taken
+BRIEF = 0.25  # of a ramp: a serration stalls the strain for less
 # In a hold's time the ramp would have gone this many times as far as the strain moved. A sine's
 # crest reaches 10 at most.
 STILLNESS = 15.0
@@ -35,13 +36,19 @@ def _tolerance(scale: Any) -> float:
 
 
 @inner
-def _rate_beside(t: Floats, e: Floats, i: int, stop: int, span: float) -> float:
-    """The strain rate over `span` of strain, from point i towards `stop`; infinite if cut short."""
-    step = 1 if stop > i else -1
+def _slope_beside(t: Floats, e: Floats, i: int, stop: int, share: float, scale: Any) -> float:
+    """The strain rate over a share of the range, from point i towards `stop`; NaN if cut short."""
+    step, span = 1 if stop > i else -1, share * scale.strain_range + 2 * _tolerance(scale)
     for j in range(i + step, stop + step, step):
         if abs(e[j] - e[i]) >= span:
-            return abs((e[j] - e[i]) / (t[j] - t[i]))
-    return math.inf
+            return (e[j] - e[i]) / (t[j] - t[i])
+    return math.nan
+
+
+@inner
+def _rate_beside(t: Floats, e: Floats, i: int, stop: int, share: float, scale: Any) -> float:
+    slope = _slope_beside(t, e, i, stop, share, scale)
+    return math.inf if math.isnan(slope) else abs(slope)
 
 
 @inner
@@ -58,8 +65,7 @@ def _strain_hold_end(t: Floats, e: Floats, corners: NDArray[np.int64], scale: An
     band = WANDER * scale.strain_range + tolerance
     if abs(e[corners[1]] - e[first]) > band:
         return 0
-    span = RAMP_SPAN * scale.strain_range + 2 * tolerance
-    before = _rate_beside(t, e, first, scale.low, span)
+    before = _rate_beside(t, e, first, scale.low, NEAR, scale)
     end, extent, lowest, highest = 0, 0.0, e[first], e[first]
     for k in range(1, len(corners)):
         start, stop = corners[k - 1], corners[k]
@@ -73,7 +79,7 @@ def _strain_hold_end(t: Floats, e: Floats, corners: NDArray[np.int64], scale: An
     if not end:
         return 0
     last = corners[end]
-    rate = min(before, _rate_beside(t, e, last, scale.high, span))
+    rate = min(before, _rate_beside(t, e, last, scale.high, NEAR, scale))
     still = rate * (t[last] - t[first]) > STILLNESS * max(extent, tolerance)
     return end if still and rate < math.inf and _resolved(t, first, last, scale) else 0
 
@@ -94,7 +100,7 @@ def _dwell_end(t: Floats, s: Floats, e: Floats, corners: NDArray[np.int64], scal
     level, side = s[(first + corners[1] + 1) // 2], math.copysign(1.0, s[corners[1]])
     if abs(s[corners[1]] - level) > 2 * band:
         return 0
-    before = _rate_beside(t, e, first, scale.low, RAMP_SPAN * scale.strain_range + 2 * tolerance)
+    before = _rate_beside(t, e, first, scale.low, NEAR, scale)
     end, travel, first_rate, rate = 0, 0.0, 0.0, 0.0
     for k in range(1, len(corners)):
         start, stop = corners[k - 1], corners[k]
@@ -111,18 +117,53 @@ def _dwell_end(t: Floats, s: Floats, e: Floats, corners: NDArray[np.int64], scal
     last = corners[end]
     if not end or not _resolved(t, first, last, scale):
         return 0
-    if before == math.inf:  # the data begins in the dwell
-        before = _rate_beside(t, e, last, scale.high, RAMP_SPAN * scale.strain_range + tolerance)
-    ramp_travel = before * (t[last] - t[first])
-    if before < math.inf and max(travel, 2 * tolerance) < PLAIN * ramp_travel:
+    ramp = before if before < math.inf else _rate_beside(t, e, last, scale.high, NEAR, scale)
+    if max(travel, 2 * tolerance) < PLAIN * ramp * (t[last] - t[first]) < math.inf:
         return end
-    earlier = _rate_beside(t, e, first, scale.low, 6 * RAMP_SPAN * scale.strain_range)
-    sudden = before > 0.9 * earlier or earlier == math.inf
-    delayed = LEAST_DELAY * scale.strain_range + tolerance < ramp_travel - travel < math.inf
+    earlier = _rate_beside(t, e, first, scale.low, FURTHER, scale)
+    sudden = before > 0.9 * earlier
+    delay = min(before, earlier) * (t[last] - t[first]) - travel
+    delayed = LEAST_DELAY * scale.strain_range + tolerance < delay < math.inf
     distinct = first_rate < ABRUPT * before or rate > ABRUPT * first_rate
     flat = abs(_mean(s, first + 1, (first + last + 1) // 2) - _mean(s, (first + last) // 2, last))
     steady = flat < band / 6 and last - first > 2
     return end if sudden and delayed and distinct and steady else 0
+
+
+@inner
+def _serration(t: Floats, e: Floats, first: int, last: int, scale: Any) -> bool:
+    """Whether a brief stall only makes up for a burst of strain, or is made up for by one."""
+    duration, usual = t[last] - t[first], _rate_beside(t, e, first, scale.low, FAR, scale)
+    if usual == math.inf:
+        usual = _rate_beside(t, e, last, scale.high, FAR, scale)
+    share = usual * duration / scale.strain_range
+    if share > BRIEF or duration > BRIEF * (t[scale.last] - t[scale.first]):
+        return False
+    before = _slope_beside(t, e, first, scale.low, NEAR, scale)
+    after = _slope_beside(t, e, last, scale.high, NEAR, scale)
+    stalled = share - abs(e[last] - e[first]) / scale.strain_range
+    caught_up = before * after > 0 and abs(after) > 1.2 * usual
+    return stalled < LEAST_DELAY or abs(before) > 1.4 * usual or caught_up
+
+
+@inner
+def _sharpen(t: Floats, e: Floats, i: int, low: int, high: int, scale: Any) -> int:
+    """The point that is nearest the true corner, which the polygon only finds roughly."""
+    before = _slope_beside(t, e, i, low, NEAR / 4, scale)
+    after = _slope_beside(t, e, i, high, NEAR / 4, scale)
+    before, after = 0.0 if math.isnan(before) else before, 0.0 if math.isnan(after) else after
+    side, middle = math.copysign(1.0, before - after), (before + after) / 2
+    best, height = i, 0.0
+    for step in range(-1, 2, 2):
+        j = i + step
+        while low < j < high and before != after:
+            above = side * (e[j] - e[i] - middle * (t[j] - t[i]))
+            if above < height - _tolerance(scale):
+                break
+            if above > height:
+                best, height = j, above
+            j += step
+    return best
 
 
 @inner
@@ -135,9 +176,12 @@ def find_holds(
     while k < total - 1 and count < len(holds):
         ahead = corners[k:total]
         end = max(_strain_hold_end(t, e, ahead, scale), _dwell_end(t, s, e, ahead, scale))
-        if end:
-            holds[count].first, holds[count].last = ahead[0], ahead[end]
-            count += 1
+        if end and not _serration(t, e, ahead[0], ahead[end], scale):
+            first = _sharpen(t, e, ahead[0], scale.low, ahead[end], scale)
+            first = max(first, holds[count - 1].last if count else scale.first)
+            last = min(_sharpen(t, e, ahead[end], first, scale.high, scale), scale.last)
+            holds[count].first, holds[count].last = first, last
+            count += last > first
         k += max(end, 1)
     return count
 

@@ -12,6 +12,7 @@ from srplab.core.samples import Floats
 
 BARELY = 0.03  # of the stress range: a loop must pass zero by more to be measured there
 SHORTFALL = 0.03  # of the strain range: data that ends this near a peak or valley has reached it
+UNFINISHED = 0.5  # of the usual descent: a last cycle that got this far is counted, and marked
 OPENING = 0.1  # of the strain range: how far from closing a loop with no upward crossing may be
 NOISE_FLOOR = 2e-5  # of a channel's range: what rounding leaves in the cleanest record
 
@@ -46,11 +47,13 @@ def _slide(s: Floats, e: Floats, window: Any, scale: Any) -> bool:
     rise = e[peak] - e[low]
     if not window.valley_seen:
         expected = min(rise, window.earlier_descent) if window.earlier_descent > 0 else rise
-        if scale.rise < 0 or scale.strain_range < expected - short:
+        scale.unfinished = scale.strain_range < expected - short
+        least = UNFINISHED * expected if window.earlier_descent > 0 else expected - short
+        if scale.rise < 0 or scale.strain_range < least:
             return False
     if scale.rise >= 0:
         first = scale.rise
-        while first > low and e[first] > max(e[high], e[low]) + near:
+        while first > low and not scale.unfinished and e[first] > max(e[high], e[low]) + near:
             first -= 1
         scale.first, scale.last = first, high
         return True
@@ -74,7 +77,7 @@ def survey(s: Floats, e: Floats, window: Any, scale: Any) -> bool:
     """Fill in a loop's sizes and landmarks. False if the window holds no whole loop."""
     low, peak, valley, high = window.low, window.peak, window.valley, window.high
     scale.low, scale.peak, scale.valley, scale.high = low, peak, valley, high
-    scale.first, scale.last = low, high
+    scale.first, scale.last, scale.unfinished = low, high, 0
     start, top = _extremes(s, low, peak)
     bottom, _ = _extremes(s, peak, valley)
     scale.stress_range, scale.strain_range = top - bottom, e[peak] - e[valley]

@@ -7,11 +7,19 @@ TIME, STRESS, STRAIN, TEMPERATURE, COUNTER, SAMPLE, MODULUS, STRESS_NOISE, FLAGS
 POINT_ROWS = 9
 
 # Flags of a point, and marks of a cycle.
-SPIKE, DROPOUT, SLIP, GAP, SKIP, OFF_ZERO, THERMAL = (1 << bit for bit in range(7))
+SPIKE, DROPOUT, SLIP, GAP, SKIP, UNFINISHED, OFF_ZERO, THERMAL = (1 << bit for bit in range(8))
 BREAK = GAP | SKIP
 """No loop is joined across these. A skip is cycles left out on purpose, seen in the counter."""
-FAULTS = SPIKE | DROPOUT | SLIP | GAP
-MARK_NAMES = {SPIKE: "spike", DROPOUT: "dropout", SLIP: "slip", GAP: "gap", OFF_ZERO: "off-zero"}
+FAULTS = SPIKE | DROPOUT | SLIP | GAP | UNFINISHED
+INCOMPLETE = GAP | UNFINISHED
+MARK_NAMES = {
+    SPIKE: "spike",
+    DROPOUT: "dropout",
+    SLIP: "slip",
+    GAP: "gap",
+    UNFINISHED: "unfinished",
+    OFF_ZERO: "off-zero",
+}
 
 NO_HOLD, STRAIN_HOLD, STRESS_DWELL = range(3)
 HOLD_NAMES = {STRAIN_HOLD: "strain-hold", STRESS_DWELL: "stress-dwell"}
@@ -33,7 +41,7 @@ WINDOW = record(
 
 SCALE = record(
     "stress_range strain_range stress_noise strain_noise level",
-    "low high first last peak valley rise fall next_rise",
+    "low high first last peak valley rise fall next_rise unfinished",
 )
 """The sizes of one loop and its landmarks. `rise`, `fall` and `next_rise` are the last points
 before the stress crosses `level`, or -1; `first` to `last` is one whole turn of the loop."""

@@ -53,6 +53,7 @@ def _peaks(points: Floats, scale: Any, loop: Any) -> None:
     loop.max_strain, loop.min_strain = e[scale.peak], e[scale.valley]
     loop.loop_area_mj_per_m3 = (area + (s[first] + s[last]) * (e[first] - e[last])) / 2
     flags = flags & layout.FAULTS | (layout.OFF_ZERO if scale.level else 0)
+    flags |= layout.UNFINISHED if scale.unfinished else 0
     if readings:
         loop.temperature_degc = warmth / readings
         loop.min_temperature_degc = min(coldest, loop.temperature_degc)

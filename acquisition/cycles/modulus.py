@@ -10,10 +10,14 @@ from typing import Any
 from srplab.core.compiled import inner
 from srplab.core.samples import Floats
 
-SHORT_DROP = 0.15  # of the stress range: a line this short is followed beyond zero stress
+LEAST_DROP = 0.4  # of the stress range: after relaxation the line is followed beyond zero stress
+SHORT_DROP = 0.15  # of the stress range: over less, a secant is too rough to judge by
 YIELDED = 0.6  # of the steepest secant so far: flow has plainly begun
 LEAST_KEPT = 0.35  # of the line: the shortest part that is still worth a fit
 STRAIGHT = 1.15  # times the noise
+# Real unloading lines bend a little all the way down, and are then truest at the top. It goes only
+# if that leaves this share of the scatter that dropping the foot would.
+TOP_FAVOUR = 0.7
 UNCHECKED_ERROR = 0.05  # the relative error of a slope through two points, which no third checks
 SUMS = 5
 
@@ -21,9 +25,7 @@ SUMS = 5
 @inner
 def _line_end(s: Floats, e: Floats, start: int, stop: int, side: float, scale: Any) -> int:
     """The last point that may still be elastic; `start` if the line is cut short."""
-    reach = side * (s[start] - scale.level)
-    if reach < SHORT_DROP * scale.stress_range:
-        reach = 0.25 * scale.stress_range
+    reach = max(side * (s[start] - scale.level), LEAST_DROP * scale.stress_range)
     steepest, drop = 0.0, 0.0
     for i in range(start + 1, stop + 1):
         drop = side * (s[start] - s[i])
@@ -62,9 +64,9 @@ def _straight_part(s: Floats, e: Floats, noise: float, sums: Floats) -> tuple[in
     while _scatter(sums, first, last) > (STRAIGHT * noise) ** 2 * (1 + 3 / (last - first)):
         cut = max((last - first) // 10, 1)
         top, foot = _scatter(sums, first + cut, last), _scatter(sums, first, last - cut)
-        if top < foot and abs(s[last] - s[first + cut]) > least:
+        if top < TOP_FAVOUR * foot and abs(s[last] - s[first + cut]) > least:
             first += cut
-        elif top >= foot and abs(s[last - cut] - s[first]) > least:
+        elif top >= TOP_FAVOUR * foot and abs(s[last - cut] - s[first]) > least:
             last -= cut
         else:
             break

@@ -58,12 +58,16 @@ def _interruption(points: Floats, i: int, end: int, state: Any) -> int:
     relaxed = s[i] * (s[i] - s[i - 1]) <= 0 and strain_moved <= 0
     if onward <= 0 and s[i] * (e[i] - e[max(i - 4, 0)]) >= -abs(onward) / 4 and (crept or relaxed):
         return 0  # a hold at a peak, logged at its two ends only
-    leapt = stress_moved > 2 * _largest_step(s, i, end) or strain_moved > 2 * _largest_step(
-        e, i, end
-    )
-    if leapt or step > HUGE_STEP * usual:
+    shortest = usual
+    for j in range(max(i - 3, 1), min(i + 4, end)):
+        shortest = min(shortest, t[j] - t[j - 1])
+    # A logger that is triggered by change waits unevenly, so its long steps say less.
+    steady = shortest > 0.8 * usual
+    leapt = stress_moved > 2 * _largest_step(s, i, end)
+    leapt |= strain_moved > 2 * _largest_step(e, i, end)
+    if step > HUGE_STEP * usual or (leapt and (steady or step > 3 * LONG_STEP * usual)):
         return GAP
-    return DROPOUT if usual < 1.5 * state.step_s else 0
+    return DROPOUT if steady else 0
 
 
 @inner

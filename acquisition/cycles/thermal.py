@@ -53,7 +53,7 @@ class Thermal:
             self._fit()
         if self._strain is None:
             return block
-        # The run itself is no part of the test, and is left out as missing.
+        # The run itself stays as measured, just as it would in a block of its own.
         strain = self.mechanical(block).strain
         strain[:start] = block.strain[:start]
         return dataclasses.replace(block, strain=strain)

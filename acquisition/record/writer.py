@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from srplab.acquisition.convert import missing
 from srplab.acquisition.record import layout
 from srplab.acquisition.source import Chunk, Event, Header, Item, Source, Summary
 from srplab.core.files import atomic_output
+
+if TYPE_CHECKING:
+    from srplab.acquisition.cycles import CycleStream
 
 CHUNK_BYTES = 1 << 19  # large enough for fast reading, and one loop touches few chunks
 FILE_FORMATS = ("earliest", "v110")  # what HDFView 1.10 and MATLAB read
@@ -51,6 +55,15 @@ class _Growing:
             self._write(self.length)
 
 
+def _cycle_stream(header: Header) -> CycleStream | None:
+    """What finds the loops for the index. Data that cannot be analysed yet is stored without."""
+    if not header.streams or missing(header):
+        return None
+    from srplab.acquisition.cycles import CycleStream  # numba is slow to load
+
+    return CycleStream(header)
+
+
 class _Writer:
     def __init__(self, file: h5py.File, header: Header) -> None:
         self._file, self._main = file, header.main.name if header.main else ""
@@ -62,11 +75,19 @@ class _Writer:
             for stream, group in zip(header.streams, self._groups, strict=True)
         }
         self._events = _Growing(file, "events", layout.EVENT)
-        self.loops = _Growing(file, "loops", layout.LOOP)
+        self._loops = _Growing(file, "loops", layout.LOOP)
+        self._cycles = _cycle_stream(header)
         self._summary_group = file.create_group("summaries")
         self._summaries: dict[str, _Growing] = {}
 
+    def _index(self, rows: Any) -> None:
+        found = rows[np.isfinite(rows["first_sample"])]
+        if len(found):
+            self._loops.append(found[list(layout.LOOP.names or ())])
+
     def add(self, item: Item) -> None:
+        if self._cycles:
+            self._index(self._cycles.feed(item))
         if isinstance(item, Chunk):
             for dataset, values in zip(self._channels[item.stream], item.columns, strict=True):
                 dataset.append(values)
@@ -88,8 +109,10 @@ class _Writer:
             dataset.append(summary.columns.get(key, unknown))
 
     def close(self, header: Header) -> None:
+        if self._cycles:
+            self._index(self._cycles.finish())
         channels = [dataset for stream in self._channels.values() for dataset in stream]
-        for dataset in (*channels, self._events, self.loops, *self._summaries.values()):
+        for dataset in (*channels, self._events, self._loops, *self._summaries.values()):
             dataset.close()
         layout.write_header(self._file, header, self._groups)
 

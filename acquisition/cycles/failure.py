@@ -1,0 +1,137 @@
+"""When the specimen cracked (N5) and failed (Nf), or that it did not."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from srplab.acquisition.cycles import layout
+from srplab.acquisition.cycles.kinds import Kinds
+from srplab.acquisition.cycles.rolling import rolling_median
+from srplab.acquisition.cycles.trend import Series, steady_stage
+from srplab.core.samples import Block
+
+INITIATION_DROP = 0.05  # thesis 7.3.2
+USUAL_DROPS = {"stress": 0.5, "ratio": 0.2}  # thesis 4.2; and what laboratories commonly stop at
+# A record ends while plainly cracking if the tensile peak is this far below its trend, and has
+# fallen by this much against the compressive peak, which softening would take along.
+CRACKING_DROP, CRACKING_RATIO_DROP = 0.1, 0.07
+CRACKING_MODULUS_DROP = 0.15
+HELD_PEAK = 0.03  # a tensile peak that varies less than this to the end is set by the controller
+COLLAPSED_DWELL = 0.8  # a drop in dwell time; softening alone can halve it
+PARTED = 0.1  # of the last peak: what a broken specimen may still seem to carry
+_WORDS = {
+    "stress": "peak tensile stress",
+    "ratio": "the ratio of tensile to compressive peak",
+    "modulus": "the ratio of tensile to compressive modulus",
+    "dwell": "the tensile dwell time",
+}
+
+
+@dataclass(frozen=True)
+class Life:
+    last_cycle: int
+    initiation: int | None = None
+    failure: int | None = None
+    criterion: str | None = None
+    """What marks the failure, in words."""
+    warnings: tuple[str, ...] = ()
+    peaks: Series | None = None
+    """The tensile peaks that were judged, with their stable trend."""
+
+    @property
+    def half(self) -> float:
+        return (self.failure or self.last_cycle) / 2
+
+
+def separated(tail: Block, row: Any) -> bool:
+    """Whether, after the cycle in `row`, the specimen was pulled on and carried no load."""
+    usable = np.isfinite(tail.stress + tail.strain)
+    stress, strain = tail.stress[usable], tail.strain[usable]
+    peak = np.fmin(row["max_stress_mpa"], row["tension_hold_end_stress_mpa"])
+    if len(stress) < 2 or not peak > PARTED * row["stress_range_mpa"] / 2:
+        return False
+    stretch = peak / row["modulus_mpa"] if row["modulus_mpa"] > 0 else row["total_strain_range"] / 4
+    unloaded = row["min_strain"] - row["min_stress_mpa"] / peak * stretch
+    # Unloading by the operator takes the strain back; a break does not.
+    pulled = strain >= np.maximum.accumulate(strain) - stretch / 4
+    parted = pulled & (strain > unloaded + stretch / 2) & (np.abs(stress) < PARTED * peak)
+    return bool(parted[-1] or (parted[1:] & parted[:-1]).any())
+
+
+def _signals(table: Any, kinds: Kinds) -> dict[str, Series]:
+    """Each sign of cracking that the table holds, over the last stage of the test."""
+    top, bottom, cycles = table["max_stress_mpa"], -table["min_stress_mpa"], table["cycle"]
+    usable = ~kinds.probe & (kinds.marks & layout.INCOMPLETE == 0)
+    usable = usable if usable.any() else ~kinds.probe
+    usable &= steady_stage(top, bottom, table["total_strain_range"], usable)
+    peaks = Series.of(cycles, top, usable, companion=bottom)
+    if peaks is None:
+        return {}
+    with np.errstate(all="ignore"):
+        found = {
+            "stress": peaks,
+            "ratio": Series.of(cycles, top / bottom, usable & (bottom > PARTED * top), peaks.life),
+        }
+        if (
+            np.ptp(rolling_median(peaks.values[len(peaks.values) // 5 :], 2))
+            < HELD_PEAK * peaks.size
+        ):
+            stiffness = table["tension_modulus_mpa"] / table["compression_modulus_mpa"]
+            found["modulus"] = Series.of(cycles, stiffness, usable, peaks.life)
+            dwells = usable & (table["tension_hold_kind"] == layout.STRESS_DWELL)
+            if dwells.sum() > usable.sum() / 2:
+                found["dwell"] = Series.of(cycles, table["tension_hold_s"], usable, peaks.life)
+    return {name: series for name, series in found.items() if series is not None}
+
+
+def _plainly_cracking(signals: dict[str, Series]) -> str | None:
+    drops = {name: series.last_drop for name, series in signals.items()}
+    if drops["stress"] > CRACKING_DROP and drops.get("ratio", math.inf) > CRACKING_RATIO_DROP:
+        return "stress"
+    return "modulus" if drops.get("modulus", 0.0) > CRACKING_MODULUS_DROP else None
+
+
+def find_life(
+    table: Any, kinds: Kinds, criterion: str, drop: float | None, parted: bool = False
+) -> Life:
+    """Judge a test by its cycle table. `parted` says that it broke after its last whole cycle."""
+    last, drop = int(np.nanmax(table["cycle"])), drop or USUAL_DROPS[criterion]
+    signals = _signals(table, kinds)
+    if "stress" not in signals:
+        return Life(last, warnings=("the record has no tensile peaks to judge failure by",))
+    warnings, peaks = [], signals["stress"]
+    if criterion not in signals:
+        criterion = "stress"
+        warnings.append("there are no compressive peaks, so failure is judged by the tensile one")
+    tests = {criterion: drop, "modulus": drop, "dwell": max(drop, COLLAPSED_DWELL)}
+    failure, words = None, None
+    for name in filter(signals.__contains__, tests):
+        if name == "dwell" and (parted or _plainly_cracking(signals)):
+            break
+        if failure := signals[name].first_drop(tests[name]):
+            words = f"a {100 * tests[name]:g} % drop in {_WORDS[name]}"
+            break
+    if failure is None and parted:
+        failure, words = last + 1, "separation"
+    elif failure is None and (sign := _plainly_cracking(signals)):
+        failure, words = last, "the end of the record, while cracking"
+        warnings.append(
+            f"the record ends while the specimen is plainly cracking: {_WORDS[sign]} is "
+            f"{100 * signals[sign].last_drop:.0f} % below its trend, so its last cycle, {last}, "
+            "is given as the life"
+        )
+    initiation = signals.get("modulus", signals[criterion]).first_drop(INITIATION_DROP)
+    if failure is None and signals.get("ratio", peaks).last_drop < INITIATION_DROP:
+        initiation = None
+    if failure and initiation:
+        initiation = min(initiation, failure)
+    if (unseen := peaks.unseen_before(failure or last)) > max(0.05 * last, 2):
+        warnings.append(
+            f"the record holds selected cycles only, and none of the {unseen} before cycle "
+            f"{failure or last}, so the life is uncertain; join the peak table with --peaks"
+        )
+    return Life(last, initiation, failure, words, tuple(warnings), peaks)

@@ -1,0 +1,116 @@
+"""Tell ordinary cycles from probes and disturbed ones, by comparing each with its neighbours."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srplab.acquisition.cycles import layout
+from srplab.acquisition.cycles.rolling import SPREAD_PER_MEDIAN, rolling_median, runs, without_bumps
+from srplab.core.samples import Floats
+
+Mask: TypeAlias = NDArray[np.bool_]
+
+FASTER = 3.0  # times the ordinary loading rate: a probe
+LONGEST_PROBE = 48  # cycles in a row; more are a stage of the test
+LONGEST_LAST_PROBE = 12  # the same, where no ordinary cycle follows
+MOST_PROBES = 0.75  # of all cycles; if more look like probes, the others are the odd ones
+SETTLING_CYCLES = 2  # after a probe
+NEIGHBOURS = 3  # on either side
+OUTLIER_SPREADS = 6.0
+# What must stand out for a cycle to be disturbed: a key, and the share of another that it must
+# differ by as well. The shares are about what would move a fraction of the split by 0.03.
+_WATCHED = (
+    ("max_stress_mpa", 0.03, "stress_range_mpa"),
+    ("min_stress_mpa", 0.03, "stress_range_mpa"),
+    ("total_strain_range", 0.03, "total_strain_range"),
+    ("inelastic_strain_range", 0.03, "inelastic_strain_range"),
+    ("ratchet_strain", 0.03, "inelastic_strain_range"),
+    ("tension_hold_creep_strain", 0.03, "inelastic_strain_range"),
+    ("compression_hold_creep_strain", 0.03, "inelastic_strain_range"),
+    ("tension_time_s", 0.25, "tension_time_s"),
+    ("compression_time_s", 0.25, "compression_time_s"),
+)
+
+
+@dataclass(frozen=True)
+class Kinds:
+    """One value a cycle. The probes are by half."""
+
+    marks: NDArray[np.int16]
+    fast: dict[str, Mask]
+    unloaded: dict[str, Mask]
+    paused: dict[str, Mask]
+    probe: Mask
+    settling: Mask
+    disturbed: Mask
+
+    @property
+    def ordinary(self) -> Mask:
+        return ~(self.probe | self.settling | self.disturbed) & (self.marks & layout.FAULTS == 0)
+
+    def words(self, places: Any = slice(None)) -> NDArray[np.object_]:
+        """Each cycle's marks as text."""
+        flags = {word: self.marks[places] & bit != 0 for bit, word in layout.MARK_NAMES.items()}
+        flags |= {k: getattr(self, k)[places] for k in ("probe", "settling", "disturbed")}
+        codes = sum(flag.astype(int) << bit for bit, flag in enumerate(flags.values()))
+        found, where = np.unique(codes, return_inverse=True)
+        texts = [" ".join(w for bit, w in enumerate(flags) if code >> bit & 1) for code in found]
+        return np.array(texts, object)[where]
+
+
+def _bumps(values: Floats, least: float, trusted: Mask) -> Mask:
+    """The cycles in which a value is briefly higher than in those before and after."""
+    trusted = trusted & np.isfinite(values)
+    found, known = np.zeros(len(values), bool), values[trusted]
+    if len(known) < 2 or np.ptp(known) <= least:
+        return found
+    raised = known - without_bumps(known, LONGEST_PROBE) > least
+    if raised.mean() > MOST_PROBES:
+        raised = known - np.median(known) > least
+    for start, stop in runs(raised):
+        if start == 0 or (stop == len(known) and stop - start > LONGEST_LAST_PROBE):
+            raised[start:stop] = False
+    found[trusted] = raised
+    return found
+
+
+def _outliers(table: Any, trusted: Mask) -> Mask:
+    found = np.zeros(len(trusted), bool)
+    for key, share, of in _WATCHED:
+        values = table[key]
+        known = np.flatnonzero(trusted & np.isfinite(values))
+        if len(known) <= NEIGHBOURS:
+            continue
+        values = values[known]
+        distance = np.abs(values - rolling_median(values, NEIGHBOURS))
+        spread = SPREAD_PER_MEDIAN * np.median(np.abs(np.diff(values))) / np.sqrt(2)
+        found[known] |= distance > np.fmax(OUTLIER_SPREADS * spread, share * table[of][known])
+    return found
+
+
+def classify(table: Any, named_probes: Sequence[int] = ()) -> Kinds:
+    """Sort the cycles of a table. `named_probes` are probes whatever they look like."""
+    cycles, marks = table["cycle"], np.nan_to_num(table["marks"]).astype(np.int16)
+    whole, named = marks & layout.INCOMPLETE == 0, np.isin(cycles, named_probes)
+    fast, unloaded, paused, probe = {}, {}, {}, named.copy()
+    for half in layout.HALVES:
+        with np.errstate(all="ignore"):
+            pace = np.log(table[f"{half}_loading_rate_per_s"])
+        fast[half] = _bumps(pace, np.log(FASTER), whole)
+        unloaded[half] = _bumps(table[f"{half}_excursions"], 0.5, whole) & np.isfinite(pace)
+        paused[half] = _bumps(table[f"{half}_holds"], 0.5, whole)
+        probe |= fast[half] | unloaded[half] | paused[half]
+    latest = np.maximum.accumulate(np.where(probe, cycles, -np.inf))
+    settling = ~probe & (cycles - latest <= SETTLING_CYCLES)
+    disturbed = _outliers(table, whole & ~probe & ~settling)
+    return Kinds(marks, fast, unloaded, paused, probe, settling, disturbed)
+
+
+def unusual(rows: Any) -> Mask:
+    """Which of these cycles are probes, come just after one, or are disturbed."""
+    return ~classify(rows).ordinary

@@ -1,0 +1,51 @@
+"""Statistics of each cycle's neighbourhood."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from srplab.core.samples import Floats
+
+_AT_ONCE = 1 << 15
+SPREAD_PER_MEDIAN = 1.4826  # a normal spread over its median absolute deviation
+
+
+def rolling_median(values: Floats, reach: int, ends: Literal["edge", "reflect"] = "edge") -> Floats:
+    """The median of each value with `reach` on either side.
+
+    With "edge" a steady trend passes unchanged; with "reflect" a stray end value does not.
+    """
+    if not len(values):
+        return values
+    windows = sliding_window_view(np.pad(values, reach, ends), 2 * reach + 1)
+    starts = range(0, len(values), _AT_ONCE)
+    return np.concatenate([np.sort(windows[i : i + _AT_ONCE])[:, reach].copy() for i in starts])
+
+
+def rolling_mean(values: Floats, reach: int) -> Floats:
+    """The mean of each value with those that it has within `reach` on either side."""
+    ones = np.ones(2 * reach + 1)
+    sums, counts = (np.convolve(v, ones)[reach:-reach] for v in (values, np.ones(len(values))))
+    return sums / counts
+
+
+def _rolling(values: Floats, width: int, pick: np.ufunc) -> Floats:
+    covered = 1
+    while covered < width:
+        step = min(covered, width - covered)
+        values, covered = pick(values[:-step], values[step:]), covered + step
+    return values
+
+
+def without_bumps(values: Floats, width: int) -> Floats:
+    """The values with every rise that lasts less than `width` cut off."""
+    width = min(width, len(values))
+    floors = _rolling(values, width, np.minimum)
+    return _rolling(np.pad(floors, width - 1, constant_values=-np.inf), width, np.maximum)
+
+
+def runs(mask: np.ndarray) -> list[tuple[int, int]]:
+    """The (start, stop) of each run of true values."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

@@ -1,0 +1,183 @@
+"""The commands that find cycles, split loops and plan probes."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from srplab.cli.flags import Format, FormatFlag, flag_group, reading_flags
+from srplab.core.errors import SrplabError
+from srplab.core.options import ReadOptions
+from srplab.output import say, show_result, show_rows, warn
+from srplab.partition.settings import METHODS, Settings, settings_from
+
+if TYPE_CHECKING:
+    from srplab.partition.study import Study
+
+RecordArgument = Annotated[Path, Argument(metavar="RECORD", help="A record or a rig export.")]
+
+_BRIEF_CYCLE = (
+    "cycle max_stress_mpa min_stress_mpa total_strain_range inelastic_strain_range modulus_mpa "
+    "tension_hold_s compression_hold_s pp pc cp cc marks"
+)
+_BRIEF_TEST = (
+    "test method cycle_type temperature_degc total_strain_range inelastic_strain_range "
+    "f_pp f_pc f_cp f_cc cycles_to_failure cycles"
+)
+
+
+def _settings(
+    method: Annotated[
+        str | None, Option(help=f"{', '.join(METHODS)}. By default the record picks.")
+    ] = None,
+    cycle: Annotated[
+        int | None, Option(help="The loop to use, in place of the one at half life.")
+    ] = None,
+    probe: Annotated[
+        list[str] | None, Option(metavar="N,N", help="Cycles to take as probes.")
+    ] = None,
+    creep_free_rate: Annotated[
+        str | None, Option(help='Ramps this fast cause no creep. Default "5e-4 /s".')
+    ] = None,
+    transient_share: Annotated[
+        str | None, Option(help="Step-stress: the share of transient creep that counts. Default 0.")
+    ] = None,
+    criterion: Annotated[
+        str,
+        Option(
+            help="Failure by a drop in peak tensile stress, or in the ratio of the peaks.",
+            metavar="stress|ratio",
+        ),
+    ] = "stress",
+    failure_drop: Annotated[
+        str | None, Option(help='That drop. Default "50 %" of the stress, "20 %" of the ratio.')
+    ] = None,
+) -> Settings:
+    words = [word for text in probe or [] for word in text.replace(",", " ").split()]
+    if not all(word.isdecimal() for word in words):
+        raise SrplabError("--probe: give cycle numbers, as in --probe 12,17")
+    return settings_from(
+        method=method,
+        cycle=cycle,
+        probes=[int(word) for word in words],
+        creep_free_rate=creep_free_rate,
+        transient_share=transient_share,
+        criterion=criterion,
+        failure_drop=failure_drop,
+    )
+
+
+study_flags = flag_group("settings", _settings)
+"""Decorates a command that takes `settings: Settings`."""
+
+
+def _study(record: Path, options: ReadOptions, settings: Settings) -> "Study":
+    from srplab.acquisition.opening import open_source
+    from srplab.partition.study import study
+
+    return study(open_source(record, options), settings)
+
+
+@study_flags
+@reading_flags
+def cycles(
+    record: RecordArgument,
+    options: ReadOptions,
+    settings: Settings,
+    form: FormatFlag = Format.TABLE,
+) -> None:
+    """List the cycles of a test, one row each. CSV and JSON have every column."""
+    from srplab.wording import life_words
+
+    found = _study(record, options, settings)
+    show_rows(found.table, form, _BRIEF_CYCLE.split())
+    warn(found.warnings)
+    loop = f"; the reference loop is cycle {found.row['cycle']:.0f}" if found.loop else ""
+    say(f"{len(found.rows)} cycles; {life_words(found.life)}{loop}")
+
+
+@study_flags
+@reading_flags
+def partition(
+    records: Annotated[
+        list[Path],
+        Argument(metavar="RECORD...", help="Records or rig exports, folders, or a campaign TOML."),
+    ],
+    options: ReadOptions,
+    settings: Settings,
+    model: Annotated[
+        Path | None,
+        Option(metavar="MODEL.toml", help="One record: add its life, or bounds, by this model."),
+    ] = None,
+    jobs: Annotated[int | None, Option(min=1, help="How many files to work on at once.")] = None,
+    cache: Annotated[bool, Option(help="Reuse results for files that have not changed.")] = True,
+    form: FormatFlag = Format.TABLE,
+) -> None:
+    """Split a test's half-life loop into PP, PC, CP and CC. Several tests give a test table."""
+    if len(records) == 1 and not records[0].is_dir() and records[0].suffix.lower() != ".toml":
+        _show_one(_study(records[0], options, settings), model, form)
+        return
+    if model:
+        raise SrplabError(f"--model takes one record; for several, run: srplab predict {model} ...")
+    from srplab.archive import partition_archive
+
+    found = partition_archive(records, options, settings, jobs=jobs, cache=cache, progress=True)
+    show_rows(found.table(), form, _BRIEF_TEST.split())
+    warn(f"{row['test']}: {text}" for row in found.rows for text in row["warnings"])
+    warn(found.warnings)
+    say(f"{len(found.rows)} tests ({found.reused} unchanged); {len(found.failures)} failed")
+
+
+def _show_one(found: "Study", model: Path | None, form: Format) -> None:
+    from srplab.wording import facts
+
+    result, life = found.result(), _life_by(model, found) if model else {}
+    result["warnings"] += life.pop("warnings", [])
+    if form == Format.TABLE:
+        show_result(facts(found) | life, form)
+    else:
+        result |= (
+            {"cycles": result["last_cycle"]} if form == Format.CSV and result["runout"] else {}
+        )
+        show_result(
+            {k: v for k, v in (result | life).items() if k != "holds" or form == "json"}, form
+        )
+    warn(result["warnings"])
+
+
+def _life_by(model: Path, found: "Study") -> dict[str, Any]:
+    from srplab.life import load_model, predict_row
+
+    life = predict_row(load_model(model), found.test_row() | {"warnings": []})
+    keys = (
+        "predicted_life",
+        "interval_low",
+        "interval_high",
+        "bound_low",
+        "bound_high",
+        "warnings",
+    )
+    return {key: life.get(key) for key in keys}
+
+
+@study_flags
+@reading_flags
+def plan(
+    record: RecordArgument,
+    options: ReadOptions,
+    settings: Settings,
+    form: FormatFlag = Format.TABLE,
+) -> None:
+    """List the probe cycles to program on the controller for a test's stable loop."""
+    import dataclasses
+
+    from srplab.partition.plan import plan as plan_probes
+
+    found = _study(record, options, dataclasses.replace(settings, method=None))
+    steps, notes = plan_probes(found, settings.method)
+    show_rows(steps, form)
+    for note in notes:
+        say(f"note: {note}")
+
+
+COMMANDS = {"cycles": cycles, "partition": partition, "plan": plan}

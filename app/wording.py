@@ -1,0 +1,73 @@
+"""A study in a few lines, as the terminal and the report show it."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from srplab.acquisition.cycles import layout
+from srplab.partition.parts import PARTS
+
+if TYPE_CHECKING:
+    from srplab.acquisition.cycles.failure import Life
+    from srplab.partition.study import Study
+
+
+def percent(strain: float, uncertainty: float = math.nan) -> str:
+    """A strain in percent, to the digits that its uncertainty allows."""
+    if math.isnan(strain):
+        return "unknown"
+    if not uncertainty > 0:
+        return f"{100 * strain:.4g} %"
+    digits = max(1 - math.floor(math.log10(100 * uncertainty)), 0)
+    return f"{100 * strain:.{digits}f} ± {100 * uncertainty:.{digits}f} %"
+
+
+def life_words(life: Life) -> str:
+    initiation = f"N5 = {life.initiation}, " if life.initiation else ""
+    if life.failure is None:
+        return f"{initiation}runout at cycle {life.last_cycle}"
+    return f"{initiation}Nf = {life.failure} by {life.criterion}"
+
+
+def _temperature(study: Study) -> str:
+    row = study.row
+    if not math.isnan(row["marks"]) and int(row["marks"]) & layout.THERMAL:
+        origin = f"removed, from {study.thermal.origin}" if study.thermal.origin else "not removed"
+        swing = f"{row['min_temperature_degc']:.0f} to {row['max_temperature_degc']:.0f} °C"
+        return f"{swing}; thermal strain {origin}"
+    return f"{row['temperature_degc']:.0f} °C"
+
+
+def facts(study: Study) -> dict[str, str]:
+    """Labels and texts. What the record does not know is left out."""
+    row, parts, width = study.row, study.parts, study.row["inelastic_strain_range"]
+    lines = [
+        ("test", study.name, 0),
+        ("cycles", f"{len(study.rows)}", 0),
+        ("life", life_words(study.life), 0),
+        ("reference cycle", f"{row['cycle']:.0f}", 0),
+        ("temperature", _temperature(study), row["temperature_degc"]),
+        (
+            "stress",
+            f"{row['min_stress_mpa']:.4g} to {row['max_stress_mpa']:.4g} MPa",
+            row["stress_range_mpa"],
+        ),
+        ("modulus", f"{parts['modulus_mpa'] / 1e3:.4g} GPa", parts["modulus_mpa"]),
+        ("total strain range", percent(row["total_strain_range"]), row["total_strain_range"]),
+        ("inelastic strain range", percent(width, 2 * row["width_error"]), width),
+        (
+            "ratcheting a cycle",
+            percent(row["ratchet_strain"], 3 * row["width_error"]),
+            row["ratchet_strain"],
+        ),
+        ("method", study.choice.method, 0),
+        ("why", study.choice.reason, parts["pp"]),
+    ]
+    for part in PARTS:
+        share = f", F = {parts[part] / width:.3f}" if width > 0 else ""
+        text = percent(parts[part], parts[f"{part}_uncertainty"]) + share
+        lines.append((part.upper(), text, parts[part]))
+    rate = f"{study.settings.creep_free_rate:.2g} /s"
+    lines.append(("taken as creep-free", rate, row["duration_s"]))
+    return {label: text for label, text, value in lines if not math.isnan(value)}

@@ -1,0 +1,92 @@
+"""What a probe method is given, and what it finds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from srplab.acquisition.cycles.kinds import Kinds, Mask
+from srplab.acquisition.cycles.loops import Loop
+from srplab.partition.settings import Settings
+
+MOST_SETS = 6  # of probes that are read; more would only slow a long test down
+LONGEST_SET = 16  # probe cycles
+SET_GAP = 25  # cycles without a probe: the next one begins a new set
+
+
+class UnsupportedError(Exception):
+    """A method cannot read this half. The message says what is missing."""
+
+
+@dataclass(frozen=True)
+class ProbeSet:
+    """Probes run together, and the ordinary cycle that they stand for, as places in the table."""
+
+    probes: tuple[int, ...]
+    ordinary: int
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One cycle, with its row of the cycle table and its samples."""
+
+    row: Any
+    loop: Loop
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The creep that one set of probes finds on the ramps of one half of an ordinary loop."""
+
+    method: str
+    half: str
+    ordinary: Sample
+    probes: tuple[Sample, ...]
+    ramp_creep: float
+    error: float
+    """One standard deviation."""
+    warnings: tuple[str, ...] = ()
+    detail: Any = None
+    """What the method measured, for the report."""
+
+
+Reader: TypeAlias = Callable[[str, Sample, tuple[Sample, ...], Settings], Reading]
+"""Reads a half from an ordinary cycle and its probes, or raises UnsupportedError."""
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    finds: Callable[[Kinds, str], Mask]
+    """The cycles that look like this method's probes for a half."""
+    read: Reader
+    needs: str
+    """The probe that the record lacks, in words; `{half}` is filled in."""
+
+
+def probe_sets(found: Mask, cycles: Any, usable: Mask, reference: int) -> list[ProbeSet]:
+    """Group probes in sets: the one nearest the reference loop first, then some across life."""
+    places, ordinary = np.flatnonzero(found), np.flatnonzero(usable)
+    if not len(places) or not len(ordinary):
+        return []
+    gaps = np.diff(cycles[places])
+    groups = np.split(places, np.flatnonzero(gaps > SET_GAP) + 1)
+    nearest = min(groups, key=lambda group: np.abs(group - reference).min())
+    spread = np.unique(np.linspace(0, len(groups) - 1, MOST_SETS - 1).round().astype(int))
+    sets = []
+    for group in (nearest, *(groups[i] for i in spread if groups[i] is not nearest)):
+        group = np.sort(group[np.argsort(np.abs(group - reference), kind="stable")[:LONGEST_SET]])
+        # The loop just before a probe is the one whose state the probe starts from.
+        anchor = group[np.argmin(np.abs(group - reference))]
+        before = ordinary[max(np.searchsorted(ordinary, anchor) - 1, 0)]
+        sets.append(ProbeSet(tuple(group.tolist()), int(before)))
+    return sets
+
+
+def half_strain(row: Mapping[str, Any], side: int) -> Any:
+    """The inelastic strain of one half: the loop's width, and any that is not reversed."""
+    ratchet = side * np.nan_to_num(row["ratchet_strain"])
+    return row["inelastic_strain_range"] + np.where(ratchet > 4 * row["width_error"], ratchet, 0.0)

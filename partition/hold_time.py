@@ -1,0 +1,44 @@
+"""The hold-time method (thesis 2.3.2): with fast ramps, creep is what happens in the holds."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from srplab.acquisition.cycles.layout import HALVES
+from srplab.acquisition.cycles.loops import Loop
+from srplab.core.samples import Floats
+from srplab.partition.settings import Settings
+from srplab.partition.step_stress import ramp_stresses
+
+OPPOSITE = {"tension": "compression", "compression": "tension"}
+ONSET = 0.25  # of a hold's creep: its rate over this much is about the rate on the ramp's top
+EXPONENT = 5.0  # a low stress exponent for creep, so that the ramps' share is not underrated
+
+
+def hold_creep(rows: Any, half: str, modulus: Floats) -> Floats:
+    """The gain in inelastic strain over a half's holds, by a better modulus than the loop's own."""
+    relaxation = rows[f"{half}_relaxation_mpa"]
+    return rows[f"{half}_hold_creep_strain"] + relaxation * (1 / modulus - 1 / rows["modulus_mpa"])
+
+
+def unloading_creep(rows: Any, half: str, settings: Settings) -> Floats:
+    """Creep that goes on while a half is unloaded slowly. It shows as a bulge in that line."""
+    slow = settings.is_slow(rows[f"{OPPOSITE[half]}_rate_per_s"])
+    return np.where(slow, np.nan_to_num(rows[f"{half}_unloading_creep_strain"]), 0.0)
+
+
+def creep_on_ramps(loop: Loop) -> dict[str, float]:
+    """A rough estimate of the creep on each half's ramps, from how fast the holds begin."""
+    found = dict.fromkeys(HALVES, 0.0)
+    for hold in loop.holds:
+        span = slice(hold["first"], hold["last"] + 1)
+        gain = hold["side"] * (loop.inelastic[span] - loop.inelastic[hold["first"]])
+        reached = max(int(np.argmax(gain > ONSET * hold["creep_strain"])), 1)
+        rate = max(gain[reached], 0) / max(loop.time[span][reached] - hold["start_time_s"], 1e-9)
+        for half, side in HALVES.items():
+            stress, steps = ramp_stresses(loop, side)
+            estimate = rate * (stress / abs(hold["start_stress_mpa"])) ** EXPONENT @ steps
+            found[half] = max(found[half], float(estimate))
+    return found

@@ -1,0 +1,132 @@
+"""The split of every cycle, with its uncertainty."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from srplab.acquisition.cycles import layout
+from srplab.acquisition.cycles.kinds import Mask
+from srplab.acquisition.cycles.rolling import SPREAD_PER_MEDIAN, rolling_mean, rolling_median
+from srplab.core.samples import Floats
+from srplab.partition import hold_time
+from srplab.partition.evidence import Reading, half_strain
+from srplab.partition.parts import PARTS, HalfCycle, split
+from srplab.partition.settings import Settings
+
+NEIGHBOURS = 6  # ordinary cycles on either side, over which the modulus and the scatter are taken
+COVERAGE = 2.0  # standard deviations in a 95 % interval
+MODULUS_BIAS = 0.01  # what fitting a slightly bent line leaves, however many loops agree
+LIKE_RATE = 2.0  # a loop within this factor of the probed one's rate is read by the same probe
+FLOOR = 0.003  # of the range: no ramp is quite free of creep, and no corner is quite sharp
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What the split of a cycle rests on, beside its own row."""
+
+    settings: Settings
+    readings: Mapping[str, list[Reading]]
+    ramp_shares: Mapping[str, float]
+    """For each half that is read by its holds: the creep that its ramps may hide, over the range."""
+    modulus_mpa: float | None
+    """That of a reversal much faster than the ordinary ones, if the record has one."""
+    thermal_known: bool
+
+
+def pooled_modulus(rows: Any, ordinary: Mask, basis: Basis) -> Floats:
+    """The modulus to split each cycle with: one loop's own is the noisiest part of its split."""
+    own = rows["modulus_mpa"]
+    good = np.flatnonzero(ordinary & np.isfinite(own))
+    if not len(good):
+        return own
+    # Averaging the medians is less noisy than the median, and as deaf to a stray value.
+    pooled = rolling_mean(rolling_median(own[good], 1), NEIGHBOURS)
+    pooled = np.interp(np.arange(len(own)), good, pooled)
+    if basis.modulus_mpa:
+        pooled[:] = basis.modulus_mpa
+    varying = np.nan_to_num(rows["marks"]).astype(int) & layout.THERMAL != 0
+    return np.where(varying | (rows["modulus_error"] == 0), own, pooled)
+
+
+def _probed(rows: Any, half: str, readings: list[Reading]) -> tuple[Floats, Floats]:
+    """The ramps' creep over the range, and its error, between the probes on either side."""
+    readings = sorted(readings, key=lambda reading: reading.ordinary.loop.cycle)
+    at = [reading.ordinary.loop.cycle for reading in readings]
+    key = f"{half}_loading_rate_per_s"
+
+    def between(values: list[float]) -> Floats:
+        return np.interp(rows["cycle"], at, values)
+
+    widths = np.array([reading.ordinary.row["inelastic_strain_range"] for reading in readings])
+    share = between(np.divide([reading.ramp_creep for reading in readings], widths).tolist())
+    error = between(np.divide([reading.error for reading in readings], widths).tolist())
+    # A loop that has since hardened or softened creeps differently, by about as much as it changed.
+    change = np.abs(rows["inelastic_strain_range"] / between(widths.tolist()) - 1)
+    pace = rows[key] / between([reading.ordinary.row[key] for reading in readings])
+    like = (pace < LIKE_RATE) & (pace > 1 / LIKE_RATE)
+    return np.where(like, share, np.nan), np.hypot(error, change * np.abs(share))
+
+
+def _creep(rows: Any, half: str, modulus: Floats, basis: Basis) -> tuple[Floats, Floats, Floats]:
+    """A half's creep, its random error and its systematic error."""
+    settings, width = basis.settings, rows["inelastic_strain_range"]
+    creep = hold_time.hold_creep(rows, half, modulus)
+    noise = rows["strain_noise"] * np.sqrt(rows[f"{half}_holds"])
+    relaxed = np.abs(rows[f"{half}_relaxation_mpa"]) / modulus
+    bias = relaxed * np.hypot(MODULUS_BIAS, rows["modulus_error"] / 2)
+    on_ramps = hold_time.unloading_creep(rows, half, settings)
+    ramp_error = np.hypot(basis.ramp_shares.get(half, 0.0) * width / 1.5, on_ramps / 5)
+    held = rows["tension_holds"] + rows["compression_holds"] > 0
+    on_ramps[settings.is_slow(rows[f"{half}_loading_rate_per_s"]) & ~held] = np.nan
+    if half in basis.readings:
+        share, error = _probed(rows, half, basis.readings[half])
+        on_ramps = np.where(np.isfinite(share), share * width, on_ramps)
+        ramp_error = np.where(np.isfinite(share), error * width, ramp_error)
+    return creep + on_ramps, noise, np.hypot(np.hypot(bias, ramp_error), FLOOR * width)
+
+
+def _scatter(values: Floats, ordinary: Mask) -> Floats:
+    """The standard deviation from one ordinary cycle to the next, near each cycle."""
+    good = np.flatnonzero(ordinary & np.isfinite(values))
+    if len(good) < 3:
+        return np.zeros(len(values))
+    bends = np.abs(np.diff(values[good], 2)) / np.sqrt(6)  # a drift over life is no scatter
+    spread = SPREAD_PER_MEDIAN * rolling_median(bends, NEIGHBOURS, "reflect")
+    return np.interp(np.arange(len(values)), good[1:-1], spread)
+
+
+def split_rows(rows: Any, ordinary: Mask, probe: Mask, basis: Basis) -> dict[str, Floats]:
+    """The four parts of each row and their 95 % intervals; NaN where the record cannot tell."""
+    modulus, marks = pooled_modulus(rows, ordinary, basis), np.nan_to_num(rows["marks"]).astype(int)
+    unknown = probe | (marks & layout.INCOMPLETE != 0)
+    unknown |= (marks & layout.THERMAL != 0) & (not basis.thermal_known)
+    halves, random, systematic = [], [], []
+    with np.errstate(all="ignore"):
+        for half, side in layout.HALVES.items():
+            creep, noise, bias = _creep(rows, half, modulus, basis)
+            halves.append(HalfCycle.of(half_strain(rows, side), np.where(unknown, np.nan, creep)))
+            random.append(noise)
+            systematic.append(bias)
+        parts = split(*halves)
+        # pp follows the half with more creep and cc the other; cp and pc follow both.
+        first = halves[0].creep >= halves[1].creep
+        near = np.abs(halves[0].creep - halves[1].creep) < COVERAGE * np.hypot(*systematic)
+        errors = [np.hypot(noise, bias) for noise, bias in zip(random, systematic, strict=True)]
+        larger, lesser = np.where(first, *errors), np.where(first, *errors[::-1])
+        either, both = np.maximum(*errors), np.hypot(*errors)
+        expected = {
+            "pp": np.hypot(np.where(near, either, larger), rows["width_error"]),
+            "cp": np.where(first | near, both, lesser),
+            "pc": np.where(~first | near, both, lesser),
+            "cc": np.where(near, either, lesser),
+        }
+        for part in PARTS:
+            spread = np.hypot(expected[part], _scatter(parts[part], ordinary))
+            parts[f"{part}_uncertainty"] = np.where(
+                np.isnan(parts[part]), np.nan, COVERAGE * spread
+            )
+    return parts | {"modulus_mpa": modulus}

@@ -1,0 +1,188 @@
+"""A study under the public keys: the cycle table, the result, and the row of a test table."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from srplab.acquisition.cycles import layout
+from srplab.acquisition.cycles.layout import HALVES
+from srplab.partition.parts import PARTS
+from srplab.partition.per_cycle import split_rows
+
+if TYPE_CHECKING:
+    from srplab.partition.study import Study
+
+MOSTLY_PLASTIC = 0.95  # the share of pp above which a loop's type is PP
+
+_WORKINGS = (
+    "width_error",
+    "modulus_error",
+    "fall_time_s",
+    "estimated_cycles",
+    "marks",
+    *(
+        f"{half}_{key}"
+        for half in HALVES
+        for key in ("relaxation_mpa", "unloading_creep_strain", "excursions")
+    ),
+)
+_SPLIT_KEYS = (*PARTS, *(f"{part}_uncertainty" for part in PARTS))
+CYCLE_KEYS = (*(key for key in layout.KEYS if key not in _WORKINGS), *_SPLIT_KEYS, "marks")
+COUNTS = ("cycle", "first_sample", "last_sample", *(f"{half}_holds" for half in HALVES))
+
+_TEST_KEYS = (
+    "max_stress_mpa",
+    "min_stress_mpa",
+    "mean_stress_mpa",
+    "stress_range_mpa",
+    "mean_strain",
+    *(
+        f"{half}_{key}"
+        for key in (
+            "rate_per_s",
+            "time_s",
+            "hold_s",
+            "hold_start_stress_mpa",
+            "hold_end_stress_mpa",
+        )
+        for half in HALVES
+    ),
+)
+
+
+class CycleColumns(Mapping[str, Any]):
+    """The cycle table. A column is worked out when it is asked for."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(CYCLE_KEYS)
+
+    def __len__(self) -> int:
+        return len(CYCLE_KEYS)
+
+    def __contains__(self, key: object) -> bool:
+        return key in CYCLE_KEYS
+
+    @functools.cached_property
+    def _split(self) -> dict[str, Any]:
+        study = self._study
+        return split_rows(study.rows, study.kinds.ordinary, study.kinds.probe, study.basis)
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in CYCLE_KEYS:
+            raise KeyError(key)
+        if key in _SPLIT_KEYS:
+            return self._split[key]
+        if key == "marks":
+            return self._study.kinds.words()
+        values = self._study.rows[key]
+        if key.endswith("hold_kind"):
+            names = [layout.HOLD_NAMES.get(kind) for kind in range(len(layout.HOLD_NAMES) + 1)]
+            return np.array(names, object)[np.nan_to_num(values).astype(int)]
+        if key in COUNTS:
+            known, whole = np.isfinite(values), np.nan_to_num(values).astype(np.int64)
+            return whole if known.all() else np.where(known, whole.astype(object), None)
+        return values
+
+
+def _known(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Plain Python values, with None for what is unknown."""
+    plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in values.items()}
+    return {
+        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in plain.items()
+    }
+
+
+def _cycle_type(fractions: Mapping[str, float]) -> str | None:
+    if math.isnan(fractions["pp"]):
+        return None
+    if fractions["pp"] >= MOSTLY_PLASTIC:
+        return "PP"
+    return max(PARTS[1:], key=fractions.__getitem__).upper()
+
+
+def _time_to_failure(study: Study) -> float:
+    """Each cycle takes as long as the measured ones around it, so pauses in the test don't count."""
+    cycles, durations = study.rows["cycle"], study.rows["duration_s"]
+    known = np.isfinite(durations) & (study.kinds.marks & layout.INCOMPLETE == 0)
+    if study.life.failure is None or not known.any():
+        return math.nan
+    at = np.unique(np.clip([0, *cycles[known][[0, -1]], study.life.failure], 0, study.life.failure))
+    at = np.union1d(at, cycles[known & (cycles < study.life.failure)])
+    lengths = np.interp(at, cycles[known], durations[known])
+    return float(np.diff(at) @ (lengths[1:] + lengths[:-1]) / 2)
+
+
+def test_row(study: Study) -> dict[str, Any]:
+    """The test as one row of the table that the life models read."""
+    row, life, parts = study.row, study.life, study.parts
+    width = row["inelastic_strain_range"]
+    fractions = {part: parts[part] / width if width > 0 else math.nan for part in PARTS}
+    with np.errstate(all="ignore"):
+        rate = 2 / (1 / row["tension_rate_per_s"] + 1 / row["compression_rate_per_s"])
+    cycles = life.last_cycle
+    return _known(
+        {
+            "test": study.name,
+            "temperature_degc": row["temperature_degc"],
+            "cycle_type": _cycle_type(fractions),
+            "method": study.choice.method,
+            "cycle": int(row["cycle"]),
+            "total_strain_range": row["total_strain_range"],
+            "inelastic_strain_range": width,
+            **{key: parts[key] for key in _SPLIT_KEYS},
+            **{f"f_{part}": fractions[part] for part in PARTS},
+            "cycles_to_failure": life.failure,
+            "cycles_to_initiation": life.initiation,
+            "runout": life.failure is None,
+            "cycles": cycles,
+            "time_to_failure_s": _time_to_failure(study),
+            "modulus_mpa": parts["modulus_mpa"],
+            "strain_rate_per_s": rate,
+            "cycle_time_s": row["duration_s"],
+            **{key: row[key] for key in _TEST_KEYS},
+            "warnings": list(study.warnings),
+        }
+    )
+
+
+def _holds(study: Study) -> list[dict[str, Any]]:
+    keys = [key for key in layout.HOLD.names or () if layout.HOLD[key].kind == "f"]
+    return [
+        {
+            "half": "tension" if hold["side"] > 0 else "compression",
+            "kind": layout.HOLD_NAMES[int(hold["kind"])],
+            **_known({key: hold[key] for key in keys}),
+        }
+        for hold in (study.loop.holds if study.loop else ())
+    ]
+
+
+def result(study: Study) -> dict[str, Any]:
+    """Everything about the reference loop and the life."""
+    row, choice, found = study.row, study.choice, test_row(study)
+    probes = study.rows["cycle"][study.kinds.probe]
+    varies = int(np.nan_to_num(row["marks"])) & layout.THERMAL
+    details = {
+        "cycles": len(study.rows),
+        "last_cycle": study.life.last_cycle,
+        "failure_criterion": study.life.criterion,
+        "reason": choice.reason,
+        **{f"{half}_method": choice.by_half[half] for half in HALVES},
+        "creep_free_rate_per_s": study.settings.creep_free_rate,
+        "transient_share": study.settings.transient_share,
+        "probe_cycles": probes.astype(int).tolist(),
+        **{k: row[k] for k in ("nominal_inelastic_strain_range", "ratchet_strain", "strain_noise")},
+        **{k: row[k] for k in ("min_temperature_degc", "max_temperature_degc")},
+        "thermal_strain_from": study.thermal.origin if varies else None,
+        "holds": _holds(study),
+        "warnings": found.pop("warnings"),
+    }
+    return found | _known(details)
