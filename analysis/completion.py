@@ -37,14 +37,23 @@ def complete(table: Table) -> Table:
 
 def _strains(filler: _Filler) -> None:
     table, fill = filler.table, filler.fill
+    fill("stress_range_mpa", table["max_stress_mpa"] - table["min_stress_mpa"])
     fill("max_stress_mpa", table["mean_stress_mpa"] + table["stress_range_mpa"] / 2)
     fill("stress_range_mpa", 2 * (table["max_stress_mpa"] - table["mean_stress_mpa"]))
     elastic = table["stress_range_mpa"] / table["modulus_mpa"]
+    elastic = np.where(
+        np.isnan(table["elastic_strain_range"]), elastic, table["elastic_strain_range"]
+    )
     fill("inelastic_strain_range", np.sum([table[kind] for kind in TYPES], axis=0))
     fill(
         "inelastic_strain_range",
+        table["plastic_strain_range"],
+        "the plastic strain range is taken as the inelastic one, creep included",
+    )
+    fill(
+        "inelastic_strain_range",
         np.maximum(table["total_strain_range"] - elastic, 0),
-        "the inelastic strain range is taken as total strain range - stress range / modulus",
+        "the inelastic strain range is taken as the total less the elastic",
     )
     fill("total_strain_range", table["inelastic_strain_range"] + elastic)
     fill("elastic_strain_range", table["total_strain_range"] - table["inelastic_strain_range"])
@@ -56,6 +65,7 @@ def _fractions(filler: _Filler) -> None:
     parts = np.column_stack([table[kind] for kind in TYPES])
     shares = np.nan_to_num(np.where(np.isfinite(given).any(axis=1, keepdims=True), given, parts))
     shares /= shares.sum(axis=1, keepdims=True)  # Printed fractions miss 1 by their rounding.
+    shares[np.isnan(shares[:, 0]) & (table.items("cycle_type") == "pp")] = (1, 0, 0, 0)
     filler.numbers.update(zip(FRACTIONS, shares.T, strict=True))
 
 
@@ -88,6 +98,7 @@ def _holds(filler: _Filler, ramps: Floats, cycle_time: Floats) -> None:
     no_room = np.where(
         np.isfinite(cycle_time), ramps >= RAMP_SHARE * cycle_time, ~(table["f_pp"] < 1)
     )
+    no_room &= table["has_other_hold"] != 1  # Such as `hold_time`, which names no side.
     for key in HOLDS:
         filler.fill(key, np.where(one_given, 0.0, np.nan))
         filler.fill(

@@ -42,6 +42,13 @@ class Regime:
         """Half of equation 2: the damage of one ramp at a steady plastic strain rate."""
         return self.rate(amplitude, strain_rate) / (self.m + 1) * 2 * amplitude / strain_rate
 
+    def dwell(self, amplitude: Values, strain_rate: Values, duration_s: Values) -> Floats:
+        """Creep at a steady rate up to the peak. Equation 6 keeps the strain at its peak, which
+        doubles the damage of a dwell that makes up most of the loop."""
+        start = np.clip(1 - strain_rate * duration_s / amplitude, -1, 1 - 1e-9)
+        swept = (1 - np.sign(start) * np.abs(start) ** (self.m + 1)) / (self.m + 1) / (1 - start)
+        return self.rate(amplitude, strain_rate) * swept * duration_s
+
     def relaxation(
         self, amplitude: Values, scale: Values, start_s: Values, end_s: Values
     ) -> Floats:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import fdtrc
 
+from srplab.analysis.constants import POWERS
 from srplab.analysis.law import Law, Solution
 from srplab.analysis.model import Band
 from srplab.analysis.regression import Underdetermined, log_likelihood, scatter_of
@@ -19,6 +20,8 @@ COOKS_DISTANCE = 1.0
 """Beyond this, one test moves the constants to the edge of their 50 % confidence region."""
 NOTABLE_FACTOR = 1.25
 """A smaller change of life matters to no one, however tight the fit."""
+WIDEST_POWER = 1.0
+"""k lies between 0 and 1, and m near 1, so a wider interval tells nothing new."""
 MOST_REFITS = 60
 """In a larger table, only this many of the worst-fitting tests are tried for their influence."""
 
@@ -30,6 +33,10 @@ def doubts(law: Law, band: Band, tests: Table) -> list[str]:
             "are no intervals; run more tests"
         ]
     notes = []
+    for name in band.constants.values:
+        ends = band.uncertainty.value_interval(band.constants, name)
+        if ends is None or (name in POWERS and ends[1] - ends[0] > WIDEST_POWER):
+            notes.append(f"{name} is lost in the scatter; run tests at other ranges and rates")
     for name, points in law.points(band.constants, tests).items():
         label = name.upper() if law.lines_optional else name
         if band.uncertainty.line_intervals(band.constants, name)[1] is None:

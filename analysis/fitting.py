@@ -77,7 +77,8 @@ def fit_model(
         with np.errstate(all="ignore"):
             return _fit(law, options, table, life, edges)
     except (Underdetermined, Unsupported) as error:
-        raise type(error)(f"{table.source}: cannot fit '{name}': {error}") from None
+        hint = "; add that, or choose another --model" * isinstance(error, Unsupported)
+        raise type(error)(f"{table.source}: cannot fit '{name}': {error}{hint}") from None
 
 
 def usable(law: Law, table: Table, life: Life) -> tuple[Mask, list[str]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -26,8 +27,11 @@ NUMBERS = (
     *("tension_hold_start_stress_mpa", "tension_hold_end_stress_mpa"),
     *("compression_hold_start_stress_mpa", "compression_hold_end_stress_mpa"),
     *("end_of_hold_plastic_rate_per_s", "mean_strain_rate_per_s"),
+    *("plastic_strain_range", "elastic_strain_range", "min_stress_mpa"),
 )
 LABELS = ("cycle_type", "wave_shape")
+
+_HOLD_TIME = re.compile(r"(.*_)?(hold|dwell)(_time|_period)?(_s)?")
 
 
 def prepare(
@@ -64,6 +68,9 @@ def _gather(columns: Mapping[str, Any], source: str) -> Table:
             numbers[key] = np.array(
                 [_number(table, key, *cell) for cell in enumerate(columns[key])]
             )
+    if others := [key for key in columns if key not in NUMBERS and _HOLD_TIME.fullmatch(str(key))]:
+        times = np.array([[not _blank(x) and x != 0 for x in columns[key]] for key in others])
+        numbers["has_other_hold"] = times.any(axis=0).astype(float)
     if "loop" in columns:
         loops = zip(columns["loop"], table["modulus_mpa"], strict=True)
         objects["loop"] = np.array([_loop(*pair) for pair in loops], dtype=object)

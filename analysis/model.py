@@ -70,7 +70,8 @@ class Model:
     @property
     def cautions(self) -> tuple[str, ...]:
         """What to repeat with every prediction."""
-        return self.law.cautions() if self.law.fitted else self.warnings
+        doubts = self.law.cautions() if self.law.fitted else self.warnings
+        return doubts if self.life == "failure" else (f"lives are for {self.life} only", *doubts)
 
     def result(self) -> dict[str, Any]:
         """Everything that `srplab fit --format json` prints."""
@@ -114,8 +115,7 @@ def _line_result(band: Band, name: str) -> dict[str, Any] | None:
     if (line := band.constants.lines.get(name)) is None:
         return None
     known, design = band.uncertainty, band.design_line(name)
-    with np.errstate(over="ignore"):
-        intervals = known.line_intervals(band.constants, name) if known else (None, None)
+    intervals = known.line_intervals(band.constants, name) if known else (None, None)
     return {
         "coefficient": line.coefficient,
         "exponent": line.exponent,

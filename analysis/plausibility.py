@@ -20,13 +20,14 @@ LARGEST_ENDURANCE = 3.0
 STRAIN_TOLERANCE = 1.02
 """The inelastic range of a very soft loop may pass the total by rounding."""
 
+_PARTS = (*TYPES, "plastic_strain_range", "elastic_strain_range")
 _LIVES = ("cycles_to_failure", "cycles_to_initiation")
 _POSITIVE = (
     *_LIVES,
     *("total_strain_range", "stress_range_mpa", "modulus_mpa", "cycle_time_s", "frequency_hz"),
     *("strain_rate_per_s", "time_to_failure_s"),
 )
-_NOT_NEGATIVE = ("inelastic_strain_range", "cycles", "cycles_per_mission", *HOLDS, *TYPES)
+_NOT_NEGATIVE = ("inelastic_strain_range", "cycles", "cycles_per_mission", *HOLDS, *_PARTS)
 
 
 def check_values(table: Table) -> None:
@@ -62,7 +63,7 @@ def _check_strains(table: Table) -> None:
         "total_strain_range": total > LARGEST_STRAIN_RANGE,
         "inelastic_strain_range": (inelastic > LARGEST_STRAIN_RANGE)
         | ((inelastic > LARGE_STRAIN_RANGE) & (endurance > LARGEST_ENDURANCE)),
-        **{kind: table[kind] > LARGEST_STRAIN_RANGE for kind in TYPES},
+        **{kind: table[kind] > LARGEST_STRAIN_RANGE for kind in _PARTS},
     }
     for key, wrong in too_large.items():
         header = f"{split_key(key)[0]} [%]"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,8 @@ CONFIDENCE = 0.95
 SURVIVAL = 0.95
 """The share of specimens that outlast the design life."""
 
+_LARGEST_LOG = 700  # Beyond this a float cannot hold the bound.
+_CONFOUNDED = "the tests cannot tell its constants apart; add other ranges and waveforms"
 _NUDGE = 1e-4  # In ln N.
 
 Interval = tuple[float, float] | None
@@ -69,14 +72,18 @@ class Uncertainty:
         # Fieller's theorem, for ln C = -a / b.
         middle, spread = ab - a * b, b * b - bb
         half = np.sqrt(max(middle**2 - spread * (a * a - aa), 0))
-        low, high = np.exp([(middle - half) / spread, (middle + half) / spread]).tolist()
-        return (low, high), (float(1 / (b + np.sqrt(bb))), float(1 / (b - np.sqrt(bb))))
+        exponents = float(1 / (b + np.sqrt(bb))), float(1 / (b - np.sqrt(bb)))
+        return _from_logs((middle - half) / spread, (middle + half) / spread), exponents
 
     def value_interval(self, constants: Constants, name: str) -> Interval:
         at = 2 * len(constants.lines) + list(constants.values).index(name)
-        ends = constants.vector()[at] + np.array([-1, 1]) * self._t * self.covariance[at, at] ** 0.5
-        low, high = (ends if name in POWERS else np.exp(ends)).tolist()
-        return low, high
+        value, half = float(constants.vector()[at]), self._t * math.sqrt(self.covariance[at, at])
+        ends = value - half, value + half
+        return ends if name in POWERS else _from_logs(*ends)
+
+
+def _from_logs(low: float, high: float) -> Interval:
+    return (math.exp(low), math.exp(high)) if max(-low, high) < _LARGEST_LOG else None
 
 
 def life_gradient(law: Law, constants: Constants, table: Table) -> Floats:
@@ -93,6 +100,8 @@ def assess(law: Law, solution: Solution, table: Table) -> Uncertainty | None:
         return None
     residuals = np.log(table["life"] / law.life(constants, table))
     gradient = life_gradient(law, constants, table)
+    if not np.isfinite(gradient).all():
+        raise Underdetermined(_CONFOUNDED)
     likeliest = scatter_of(residuals, table.runout)
     if free is None:
         # A stepwise fit is no projection, so its residuals keep more of the scatter.
@@ -103,7 +112,7 @@ def assess(law: Law, solution: Solution, table: Table) -> Uncertainty | None:
     scatter = likeliest * np.sqrt(failures / freedom)
     weighted = np.sqrt(information(residuals / likeliest, table.runout))[:, None] * gradient @ free
     if np.linalg.matrix_rank(weighted, tol=1e-7) < free.shape[1]:
-        raise Underdetermined("the tests cannot tell its constants apart; vary range and waveform")
+        raise Underdetermined(_CONFOUNDED)
     response = free @ np.linalg.pinv(weighted)
     return Uncertainty(float(scatter), freedom, scatter**2 * response @ response.T)
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from importlib import resources
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -24,7 +23,15 @@ from srplab.analysis.sequences import analyse_two_stage, sum_mission
 from srplab.analysis.table import Life, Table
 from srplab.core.config import suggest
 from srplab.core.errors import SrplabError, SrplabWarning
-from srplab.life_input import ModelLike, Selection, TableLike, as_model, band_edges, plain_options
+from srplab.life_input import (
+    PUBLISHED,
+    ModelLike,
+    Selection,
+    TableLike,
+    as_model,
+    band_edges,
+    plain_options,
+)
 from srplab.tables import load_table
 
 if TYPE_CHECKING:
@@ -46,8 +53,6 @@ __all__ = [
     "published_table",
     "two_stage",
 ]
-
-_PUBLISHED = ["marm002", "type304_593C"]
 
 
 def fit(
@@ -153,10 +158,9 @@ def two_stage(model: ModelLike, first: TableLike, second: TableLike) -> dict[str
 
 def published_table(name: str) -> pd.DataFrame:
     """The model-transcribed table "marm002" (Antunes 1979) or "type304_593C" (ANL-75-58)."""
-    if name not in _PUBLISHED:
-        raise SrplabError(f"there is no published table '{name}'; {suggest(name, _PUBLISHED)}")
-    with resources.as_file(resources.files("srplab.configs") / "tables" / f"{name}.csv") as path:
-        return load_table(path)
+    if name not in PUBLISHED:
+        raise SrplabError(f"there is no published table '{name}'; {suggest(name, list(PUBLISHED))}")
+    return load_table(PUBLISHED[name])
 
 
 def _tests_for(model: Model, table: TableLike, selection: Selection) -> tuple[Table, list[str]]:

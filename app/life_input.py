@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, get_args
 import numpy as np
 import pandas as pd
 
+from srplab import configs
 from srplab.analysis.bands import Edges
 from srplab.analysis.intake import prepare
 from srplab.analysis.model import Model
@@ -29,6 +30,11 @@ AnyPath: TypeAlias = str | PathLike[str]
 TableLike: TypeAlias = pd.DataFrame | AnyPath | Sequence[AnyPath]
 ModelLike: TypeAlias = Model | AnyPath
 
+PUBLISHED = {
+    name: Path(configs.__file__).with_name("tables") / f"{name}.csv"
+    for name in ("marm002", "type304_593C")
+}
+
 _BARE_NUMBER = re.compile(r"[-+]?[\d.]+")
 
 
@@ -45,7 +51,7 @@ class Selection:
         """The table, and the warnings from reading it."""
         if life not in get_args(Life):
             raise SrplabError(f"--life: choose from {', '.join(get_args(Life))}, not '{life}'")
-        frame = load_table(tests, self.reading, self.settings, loops=loops)
+        frame = load_table(_or_published(tests), self.reading, self.settings, loops=loops)
         table = prepare(
             frame,
             _label(tests),
@@ -93,8 +99,19 @@ def _several(given: Any) -> list[Any]:
     return [] if given is None else [given]
 
 
+def _paths(tests: AnyPath | Sequence[AnyPath]) -> list[Path]:
+    return [Path(path) for path in ([tests] if isinstance(tests, str | PathLike) else tests)]
+
+
+def _or_published(tests: TableLike) -> TableLike:
+    """The name of a shipped table stands for it, unless there is a file of that name."""
+    if isinstance(tests, pd.DataFrame):
+        return tests
+    return [path if path.exists() else PUBLISHED.get(str(path), path) for path in _paths(tests)]
+
+
 def _label(tests: TableLike) -> str:
     if isinstance(tests, pd.DataFrame):
         return "the table"
-    paths = [tests] if isinstance(tests, str | PathLike) else list(tests)
-    return str(Path(paths[0])) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
+    first, *others = _paths(tests)
+    return f"{first} and {len(others)} more" if others else str(first)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from statistics import median
 from typing import Any, Literal, get_args, get_origin
 
 from srplab.analysis.fitting import columns_named
@@ -45,7 +46,7 @@ def facts(model: Model) -> dict[str, Any]:
     if quantities := dict.fromkeys(model.law.line_names.values()):
         life = "(N ν^(k-1))" if "k" in model.law.value_names else "N"
         found["lines"] = f"{' or '.join(quantities)} = coefficient × {life}^exponent"
-    found |= {key: str(value) for key, value in model.options.items()}
+    found |= model.options
     for label, band in _bands(model):
         shown = {"tests": len(band["tests"]) or None, "scatter_log10": band["scatter_log10"]}
         for key, value in _flat({**shown, **band["derived"]}):
@@ -84,7 +85,9 @@ def _interval(ends: tuple[float, float] | None) -> str | None:
 def _flat(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in values.items():
         if key == "initiation_to_propagation":
-            yield "N5 / (Nf - N5)", [f"{test}: {ratio:.2f}" for test, ratio in value.items()]
+            ratios = sorted(value.values())
+            ends = _interval((ratios[0], ratios[-1]))
+            yield "N5 / (Nf - N5)", f"median {median(ratios):.3g}, from {ends}"
         elif isinstance(value, Mapping):
             yield from () if key == "crack_growth" else _flat(value, f"{prefix}{key} ")
         elif value is not None:

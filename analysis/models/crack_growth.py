@@ -116,8 +116,11 @@ class CrackGrowth(Partitioned):
         derived: dict[str, Any] = {"crack_growth": curves} if curves else {}
         if self.creep_exponent and self.activation_energy is not None:
             derived["thermal_factor"] = self._tension(self.creep_exponent).g
-        note = "these lines neglect elastic strain, so they overrate life where it dominates"
-        return Solution(Constants(lines), (note, *self.cautions()), derived=derived)
+        notes = ["these lines neglect elastic strain, so they overrate life where it dominates"]
+        for kind, label, keys in (("pp", "PP or PC", _FATIGUE), ("cp", "CP or CC", _CREEP)):
+            if kind not in lines:
+                notes.append(f"no {label} line: give {', '.join(keys)}")
+        return Solution(Constants(lines), (*notes, *self.cautions()), derived=derived)
 
     def _fatigue(self) -> dict[str, tuple[Growth, _Energy]]:
         a, n, c, m = (getattr(self, key) for key in _FATIGUE)

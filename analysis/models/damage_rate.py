@@ -134,7 +134,7 @@ class DamageRate(Law):
         given = np.isfinite(end_rate)
         creep = size * (table["f_cc"] + table["f_cp" if side == "tension" else "f_pc"])
         rate = np.where(given, end_rate, creep / duration)
-        dwell = self.regime(constants, rate).rate(size / 2, rate) * duration
+        dwell = self.regime(constants, rate).dwell(size / 2, rate, duration)
         scale = np.where(given, end_rate * duration, hold.log_slope_mpa / table["modulus_mpa"])
         # A relaxation cannot begin faster than the ramp before it.
         onset = np.where(given, scale / _plastic_rate(table, side), ONSET_S)

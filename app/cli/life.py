@@ -127,11 +127,9 @@ def compare(
     with _warnings_printed():
         ranking = api.compare(tables, **picks, **inputs_given)
     hidden = {"fitted", *([] if ranking["runouts_missed"].any() else ["runouts_missed"])}
-    show_rows(
-        ranking.round(3) if form == Format.TABLE else ranking,
-        form,
-        [key for key in ranking if key not in hidden],
-    )
+    if form == Format.TABLE:
+        ranking = ranking.round(3).replace(-0.0, 0.0)
+    show_rows(ranking, form, [key for key in ranking if key not in hidden])
 
 
 def mission(

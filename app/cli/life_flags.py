@@ -10,14 +10,18 @@ from srplab.cli.flags import flag_group
 from srplab.core.errors import SrplabError
 
 TablesArgument = Annotated[
-    list[Path], Argument(metavar="TABLE...", help="A table with one row a test, or records.")
+    list[Path],
+    Argument(
+        metavar="TABLE...", help="A table with one row a test, records, or marm002 or type304_593C."
+    ),
 ]
 ModelArgument = Annotated[Path, Argument(metavar="MODEL.toml", help="From fit or estimate.")]
 OutputFlag = Annotated[
     Path | None, Option("-o", "--output", metavar="MODEL.toml", help="Save the model.")
 ]
 TemperatureFlag = Annotated[
-    list[str] | None, Option(help='Only the tests at this temperature: 850, or "1562 degF".')
+    list[str] | None,
+    Option(metavar="T,T", help='Only the tests at this temperature: 850, or "1562 degF".'),
 ]
 ExcludeFlag = Annotated[list[str] | None, Option(metavar="ID,ID", help="Leave these tests out.")]
 LifeFlag = Annotated[str, Option(help="failure (Nf), initiation (N5), or propagation (Nf - N5).")]

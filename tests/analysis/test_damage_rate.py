@@ -146,4 +146,5 @@ def test_a_recorded_relaxation_has_the_life_of_its_table_row(published, noise, s
 def test_a_stress_dwell_creeps_at_a_steady_rate(published, one):
     dwell = {"tension_hold_start_stress_mpa": 200, "tension_hold_end_stress_mpa": 200}
     row = one(published, **RAMPS, **dwell, tension_hold_s=4000, f_pp=0.75, f_cp=0.25)
-    assert row.hold_damage == approx(0.64 * 0.004**0.92 * 5e-7**0.525 * 4000)
+    expected = quad(lambda t: 0.64 * (0.002 + 5e-7 * t) ** 0.92 * 5e-7**0.525, 0, 4000)[0]
+    assert row.hold_damage == approx(expected)

@@ -85,3 +85,22 @@ def test_a_poor_row_of_a_live_test_is_a_warning_and_no_error(written):
     row = predict_row(written(), {"inelastic_strain_range": None, "warnings": []})
     assert row["predicted_life"] is None
     assert "inelastic_strain_range" in row["warnings"][0]
+
+
+def test_a_hold_that_names_no_side_is_not_taken_as_no_hold(steel):
+    tests = steel.drop(columns="compression_hold_s").rename(
+        columns={"tension_hold_s": "hold_time_s"}
+    )
+    assert life.predict(life.estimate("diercks"), tests)["predicted_life"].count() == 1  # Row 8.
+
+
+def test_a_plastic_strain_range_stands_in_and_says_so(steel):
+    tests = steel.rename(columns={"inelastic_strain_range": "plastic_strain_range"})
+    model = life.fit(tests, "coffin-manson")
+    assert model.lines == life.fit(steel, "coffin-manson").lines
+    assert "taken as the inelastic" in model.warnings[0]
+
+
+def test_a_test_labelled_pp_needs_no_fractions(written, one):
+    row = one(written(), inelastic_strain_range=0.004, cycle_type="PP")
+    assert row.predicted_life == approx(0.008 ** (-1 / 0.6))

@@ -151,3 +151,19 @@ def test_models_lists_every_model_and_describes_each_of_its_options(cli):
         assert all(
             row["description"] for row in json.loads(cli("models", name, "--format", "json").out)
         )
+
+
+def test_a_shipped_table_goes_by_its_name(cli):
+    assert len(cli("fit", "marm002", "--model", "basquin", "--format", "json").json["tests"]) == 38
+
+
+def test_a_record_is_integrated_over_its_loop_and_agrees_with_its_table_row(cli, tmp_path, table):
+    model, record = tmp_path / "m.toml", tmp_path / "hold.h5"
+    assert cli("simulate", "tension-hold", "-o", record).status == 0
+    assert cli("estimate", "--model", "damage-rate-304", "-o", model).status == 0
+    row = table(cli("partition", tmp_path, "--format", "csv").out)
+    (by_loop,), (by_row,) = (
+        cli("predict", model, t, "--format", "json").json for t in (record, row)
+    )
+    assert (by_loop["hold_damage"], by_row["hold_damage"] > 0) == (None, True)
+    assert by_loop["predicted_life"] == approx(by_row["predicted_life"], rel=0.25)
