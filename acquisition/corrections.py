@@ -116,6 +116,12 @@ class Corrected(Source):
     def window(self, start: int, stop: int) -> Iterator[Item] | None:
         return self.source.window(start, stop)
 
+    def span_of(self, cycle: int) -> tuple[int, int] | None:
+        # The index was made with the recorded columns, signs and thermal strain.
+        options = self._options
+        changed = options.map or options.unit or options.scale or options.expansion is not None
+        return None if changed else self.source.span_of(cycle)
+
     def _rescale(self, summary: Summary) -> Summary:
         stress, strain = self._factors["stress"], self._factors["strain"]
         if min(stress, strain) < 0:

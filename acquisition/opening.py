@@ -19,11 +19,17 @@ def journal_path(record: Path) -> Path:
     return record.with_name(record.name + JOURNAL_SUFFIX)
 
 
-def open_source(paths: Path | Sequence[Path], options: ReadOptions | None = None) -> Source:
+def open_source(
+    origin: Path | Sequence[Path] | Source, options: ReadOptions | None = None
+) -> Source:
     """Open a record, a recording that is running or was cut off, or one test's export files."""
     options = options or ReadOptions()
-    files = [paths] if isinstance(paths, Path) else list(paths)
-    source: Source | None = _open_own(files[0]) if len(files) == 1 else None
+    files = (
+        [origin] if isinstance(origin, Path) else [] if isinstance(origin, Source) else [*origin]
+    )
+    source = (
+        origin if isinstance(origin, Source) else _open_own(files[0]) if len(files) == 1 else None
+    )
     for path in files if source is None else ():
         if not path.exists():
             raise SrplabError(f"{path}: no such file")

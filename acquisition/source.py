@@ -164,6 +164,10 @@ class Source(ABC):
         """The chunks that cover these samples of the main stream, or None if it cannot seek."""
         return None
 
+    def span_of(self, cycle: int) -> tuple[int, int] | None:
+        """The (start, stop) samples of a cycle's loop, if an index tells; else None."""
+        return None
+
 
 class MemorySource(Source):
     """A source held in memory."""

@@ -78,7 +78,7 @@ def about_loop(row: Any, marks: str, life: Life, chosen: bool) -> Iterator[str]:
     if np.isfinite(modulus) and not METALS_MPA[0] < modulus < METALS_MPA[1]:
         yield f"a modulus of {modulus / 1e3:.3g} GPa is no metal's; check the units and geometry"
     elif row["modulus_error"] > ROUGH_MODULUS:
-        yield f"this loop's modulus is uncertain by {200 * row['modulus_error']:.0f} %; pass --modulus"
+        yield f"this loop's modulus is uncertain by {200 * row['modulus_error']:.0f} %"
 
 
 def about_split(

@@ -48,7 +48,7 @@ def peak_stress(ordinary: Sample, half: str) -> tuple[float, float]:
 
 
 def plastic_strain(probe: Sample, ordinary: Sample, half: str) -> tuple[float, float, float]:
-    """A probe's inelastic strain up to the ordinary peak stress, its error, and the probe's rate."""
+    """A probe's inelastic strain up to the ordinary peak stress, its error, and its rate."""
     side, loop, name = HALVES[half], probe.loop, f"cycle {probe.loop.cycle}"
     target, target_error = peak_stress(ordinary, half)
     span = loop.half(side)

@@ -31,7 +31,7 @@ class Basis:
     settings: Settings
     readings: Mapping[str, list[Reading]]
     ramp_shares: Mapping[str, float]
-    """For each half that is read by its holds: the creep that its ramps may hide, over the range."""
+    """For each half without a probe: the creep that its ramps may hide, over the range."""
     modulus_mpa: float | None
     """That of a reversal much faster than the ordinary ones, if the record has one."""
     thermal_known: bool

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from srplab.acquisition.cycles.layout import HALVES
+from srplab.acquisition.source import Source
 from srplab.core.errors import SrplabError
 from srplab.partition.evidence import Sample
 from srplab.partition.half_cycle import peak_stress
 from srplab.partition.rapid_cycling import is_symmetric
-from srplab.partition.settings import HALF_CYCLE, HOLD_TIME, RAPID_CYCLING, STEP_STRESS
-from srplab.partition.study import Study
+from srplab.partition.settings import HALF_CYCLE, HOLD_TIME, RAPID_CYCLING, STEP_STRESS, Settings
+from srplab.partition.study import study as study_of
 
 KEYS = (
     "step",
@@ -96,9 +98,10 @@ def _step_stress(stable: Sample, halves: list[str]) -> Iterator[dict[str, Any]]:
 _PLANNERS = {HALF_CYCLE: _half_cycle, RAPID_CYCLING: _rapid_cycling, STEP_STRESS: _step_stress}
 
 
-def plan(study: Study, method: str | None = None) -> tuple[dict[str, list[Any]], list[str]]:
+def plan(source: Source, settings: Settings) -> tuple[dict[str, list[Any]], list[str]]:
     """The steps of one method, or of each that suits the reference loop; and notes on them."""
-    row, loop = study.row, study.loop
+    study = study_of(source, dataclasses.replace(settings, method=None))
+    row, loop, method = study.row, study.loop, settings.method
     if loop is None or loop.samples.time is None:
         raise SrplabError(f"{study.label}: a plan needs the samples of a loop, with their times")
     if method not in (None, *_PLANNERS):

@@ -109,7 +109,7 @@ def _cycle_type(fractions: Mapping[str, float]) -> str | None:
 
 
 def _time_to_failure(study: Study) -> float:
-    """Each cycle takes as long as the measured ones around it, so pauses in the test don't count."""
+    """Each cycle takes as long as the measured ones around it, so stoppages don't count."""
     cycles, durations = study.rows["cycle"], study.rows["duration_s"]
     known = np.isfinite(durations) & (study.kinds.marks & layout.INCOMPLETE == 0)
     if study.life.failure is None or not known.any():

@@ -48,7 +48,7 @@ class Settings:
             raise SrplabError('--failure-drop must be between 0 and 100 %, as in "25 %"')
 
     def is_slow(self, rate: float) -> bool:
-        # A ramp that was programmed at just the creep-free rate is measured a little to either side.
+        # A ramp programmed at just the creep-free rate is measured a little to either side.
         return rate < 0.97 * self.creep_free_rate
 
 

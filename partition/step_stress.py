@@ -110,7 +110,7 @@ def _read(half: str, ordinary: Sample, probes: tuple[Sample, ...], settings: Set
     if beyond > max(steady / 2, NOTABLE * width):
         warnings.append(
             f"{100 * beyond / steady:.0f} % of the {half} creep is at stresses beyond the pauses "
-            f"({levels.stress[0]:.0f} to {levels.stress[-1]:.0f} MPa), where its rate is extrapolated"
+            f"({levels.stress[0]:.0f} to {levels.stress[-1]:.0f} MPa), and is extrapolated"
         )
     if left_out > NOTABLE * width:
         warnings.append(

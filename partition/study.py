@@ -107,7 +107,7 @@ class Study:
         row, marks = self.row, int(np.nan_to_num(self.row["marks"]))
         problem = None
         if not np.isfinite(row["inelastic_strain_range"]):
-            problem = "only the peaks of the cycles are known; a split needs the samples of a loop"
+            problem = "only peaks are known, and a split needs the samples of a loop"
         elif marks & layout.THERMAL and self.thermal.origin is None:
             problem = (
                 f"the temperature swings from {row['min_temperature_degc']:.0f} to "

@@ -42,7 +42,7 @@ def _extremes(y: Floats, first: int, last: int) -> tuple[float, float]:
 @inner
 def _slide(s: Floats, e: Floats, window: Any, scale: Any) -> bool:
     """Choose the turn of a loop that lacks a crossing. False if the data holds no whole turn."""
-    low, peak, valley, high = scale.low, scale.peak, scale.valley, scale.high
+    low, peak, high = scale.low, scale.peak, scale.high
     near, short = 4 * scale.strain_noise, SHORTFALL * scale.strain_range
     rise = e[peak] - e[low]
     if not window.valley_seen:

@@ -1,7 +1,6 @@
 """The `srplab` command. Modules here import the heavy libraries only inside a command."""
 
 import importlib
-import importlib.util
 import os
 import sys
 
@@ -11,16 +10,7 @@ from srplab.core.errors import SrplabError
 from srplab.core.version import VERSION
 
 # Each module lists its commands in COMMANDS, a dict from name to function.
-_GROUPS = {
-    "demo": "Start here",
-    "files": "Files",
-    "loops": "Loops",
-    "life": "Life",
-    "reporting": "Reports",
-    "checking": "Beside a rig",
-    "recording": "Beside a rig",
-    "simulating": "Without a rig",
-}
+_MODULES = ("demo", "files", "loops", "life", "reporting", "checking", "recording", "simulating")
 
 
 def _show_version(wanted: bool) -> None:
@@ -45,9 +35,7 @@ def build() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    for module in _GROUPS:
-        if importlib.util.find_spec(f"{__name__}.{module}") is None:
-            continue
+    for module in _MODULES:
         for name, command in importlib.import_module(f"{__name__}.{module}").COMMANDS.items():
             app.command(name)(command)
     return app

@@ -16,10 +16,6 @@ if TYPE_CHECKING:
 
 RecordArgument = Annotated[Path, Argument(metavar="RECORD", help="A record or a rig export.")]
 
-_BRIEF_CYCLE = (
-    "cycle max_stress_mpa min_stress_mpa total_strain_range inelastic_strain_range modulus_mpa "
-    "tension_hold_s compression_hold_s pp pc cp cc marks"
-)
 _BRIEF_TEST = (
     "test method cycle_type temperature_degc total_strain_range inelastic_strain_range "
     "f_pp f_pc f_cp f_cc cycles_to_failure cycles"
@@ -87,10 +83,10 @@ def cycles(
     form: FormatFlag = Format.TABLE,
 ) -> None:
     """List the cycles of a test, one row each. CSV and JSON have every column."""
-    from srplab.wording import life_words
+    from srplab.study_text import BRIEF_CYCLE_KEYS, life_words
 
     found = _study(record, options, settings)
-    show_rows(found.table, form, _BRIEF_CYCLE.split())
+    show_rows(found.table, form, BRIEF_CYCLE_KEYS)
     warn(found.warnings)
     loop = f"; the reference loop is cycle {found.row['cycle']:.0f}" if found.loop else ""
     say(f"{len(found.rows)} cycles; {life_words(found.life)}{loop}")
@@ -129,7 +125,7 @@ def partition(
 
 
 def _show_one(found: "Study", model: Path | None, form: Format) -> None:
-    from srplab.wording import facts
+    from srplab.study_text import facts
 
     result, life = found.result(), _life_by(model, found) if model else {}
     result["warnings"] += life.pop("warnings", [])
@@ -146,7 +142,8 @@ def _show_one(found: "Study", model: Path | None, form: Format) -> None:
 
 
 def _life_by(model: Path, found: "Study") -> dict[str, Any]:
-    from srplab.life import load_model, predict_row
+    from srplab.analysis.prediction import predict_row
+    from srplab.life import load_model
 
     life = predict_row(load_model(model), found.test_row() | {"warnings": []})
     keys = (
@@ -169,12 +166,10 @@ def plan(
     form: FormatFlag = Format.TABLE,
 ) -> None:
     """List the probe cycles to program on the controller for a test's stable loop."""
-    import dataclasses
-
+    from srplab.acquisition.opening import open_source
     from srplab.partition.plan import plan as plan_probes
 
-    found = _study(record, options, dataclasses.replace(settings, method=None))
-    steps, notes = plan_probes(found, settings.method)
+    steps, notes = plan_probes(open_source(record, options), settings)
     show_rows(steps, form)
     for note in notes:
         say(f"note: {note}")

@@ -20,6 +20,7 @@ COLOURS = {"pp": "#0072B2", "pc": "#009E73", "cp": "#D55E00", "cc": "#CC79A7"}
 MARKERS = {"pp": "o", "pc": "s", "cp": "^", "cc": "D"}
 INK, GREY, AMBER, SKY = "#1a1a1a", "#8c8c8c", "#E69F00", "#56B4E9"
 
+FORMS = ("svg", "png")
 PRINT_DPI = 300
 _SAVING: dict[Any, Any] = {"svg.hashsalt": "srplab"}  # the same data gives the same file
 
@@ -35,6 +36,12 @@ def style(axes: Axes) -> Axes:
     axes.grid(color="#e6e6e6", linewidth=0.6)
     axes.set_axisbelow(True)
     return axes
+
+
+def legend(axes: Axes, columns: int = 3, **options: Any) -> None:
+    """A legend above the axes, where it can hide nothing."""
+    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "columnspacing": 1.2}
+    axes.legend(ncols=columns, frameon=False, fontsize=8.5, **place, **options)
 
 
 def literal(text: str) -> str:

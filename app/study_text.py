@@ -12,6 +12,11 @@ if TYPE_CHECKING:
     from srplab.acquisition.cycles.failure import Life
     from srplab.partition.study import Study
 
+BRIEF_CYCLE_KEYS = (
+    *("cycle", "max_stress_mpa", "min_stress_mpa", "total_strain_range", "inelastic_strain_range"),
+    *("modulus_mpa", "tension_hold_s", "compression_hold_s", *PARTS, "marks"),
+)
+
 
 def percent(strain: float, uncertainty: float = math.nan) -> str:
     """A strain in percent, to the digits that its uncertainty allows."""
