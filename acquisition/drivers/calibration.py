@@ -169,7 +169,10 @@ def _check_role(channel: Channel) -> None:
         return
     wanted = ROLE_UNITS[channel.role]
     if channel.unit is None:
-        raise SrplabError(f"the {channel.role} needs a unit, such as {wanted}")
+        raise SrplabError(
+            f"the {channel.role} needs a unit; give an [[instrument.channel]] of this name "
+            'unit = "...", or put the unit in brackets after the name of its column'
+        )
     try:
         _convert(channel.unit, wanted)
     except SrplabError:

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import contextlib
-import json
 import time
-import zlib
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
 
 from srplab.acquisition.drivers.base import Clock, Fault, InstrumentError, Reading
+from srplab.acquisition.drivers.bookmark import Bookmark, OtherTest
 from srplab.acquisition.drivers.calibration import ChannelConfig
 from srplab.acquisition.drivers.growing import GrowingExport, NotYet
 from srplab.acquisition.drivers.instrument import ChannelDriver, ChannelsConfig
@@ -24,6 +22,7 @@ from srplab.core.errors import SrplabError
 from srplab.core.samples import Floats
 
 WAIT_S = 0.1  # between two looks at a file that has not grown
+UNFINISHED_S = 5.0  # a line that stays half written for longer may never be ended
 STAMP_DECIMALS = 6  # seconds since 1970 hold no more in a double
 
 
@@ -37,18 +36,6 @@ class FollowConfig(ChannelsConfig):
         return ()  # only the file can tell
 
 
-@dataclass
-class _Bookmark:
-    """What has been returned of one test's file. A byte offset would not outlive a rewrite."""
-
-    test: int | None = None
-    """A checksum of the file's first rows."""
-    rows: int = 0
-    latest_s: float | None = None
-    origin_s: float | None = None
-    """The first time, where the clock is the date and the time of day."""
-
-
 class Follow(ChannelDriver):
     config_model = FollowConfig
     config: FollowConfig
@@ -56,20 +43,21 @@ class Follow(ChannelDriver):
 
     def __init__(self, config: FollowConfig, clock: Clock) -> None:
         super().__init__(config, clock)
-        self._mark, self._tared = _Bookmark(), super().tared()
+        self._mark, self._tared = Bookmark(), super().tared()
         self._export: GrowingExport | None = None
         self._waiting: deque[Floats | Event] = deque()
-        self._to_skip, self._cut_lines = 0, 0
+        self._cut_lines = 0
         self._patience_s = config.wait
+        self._last_row_at: float | None = time.monotonic()
 
     def tared(self) -> tuple[str, ...]:
         return self._tared
 
     def checkpoint(self) -> str:
-        return json.dumps(asdict(self._mark))
+        return self._mark.dumps()
 
     def restore(self, checkpoint: str) -> None:
-        self._mark, self._patience_s = _Bookmark(**json.loads(checkpoint)), 0.0
+        self._mark, self._patience_s = Bookmark.loads(checkpoint), 0.0
 
     def open(self) -> None:
         path, deadline = self.config.path, time.monotonic() + self._patience_s
@@ -110,14 +98,10 @@ class Follow(ChannelDriver):
                 f"{self.config.path}: the new file has other columns or units; record it on its own"
             )
         self._channels, self._tared = export.columns.measured, export.columns.tared
-        test, mark = zlib.crc32(export.first_rows.tobytes()), self._mark
-        if mark.test not in (None, test):
-            message = "the file has been replaced by another, which is read from its start"
-            self._faults.append(Fault("restart", message, self._cut_lines, breaks=True))
-        if mark.test != test:
-            origin_s = export.origin_s if mark.origin_s is None else mark.origin_s
-            self._mark = _Bookmark(test, origin_s=origin_s)
-        self._export, self._to_skip, self._cut_lines = export, self._mark.rows, 0
+        if self._mark.origin_s is None:
+            self._mark.origin_s = export.origin_s
+        self._mark.rewind()
+        self._export = export
 
     def read(self) -> Reading:
         while self._waiting or self._look():
@@ -125,13 +109,23 @@ class Follow(ChannelDriver):
             if not isinstance(item, Event):
                 values, times = self._new_rows(item)
                 if len(values) or not self._waiting:
+                    self._last_row_at = self._last_row_at and time.monotonic()
                     # Columns without a role may well be sparse.
                     absent = np.isnan(values) & [bool(c.role) for c in self._channels]
                     self._count(absent, "fault", "the file has no number")
                     return self._reading(values, times)
-            elif not self._to_skip and item.kind != "unreadable":
+            elif not self._mark.skipping and item.kind != "unreadable":
                 self._faults.append(Fault(item.kind, item.message, item.count, item.breaks))
+        self._tell_of_unfinished_line()
         return self._reading()
+
+    def _tell_of_unfinished_line(self) -> None:
+        """Once: it may be the test's last row, but it may as well lack its last digits."""
+        waited = self._last_row_at and time.monotonic() - self._last_row_at > UNFINISHED_S
+        if waited and self._export and self._export.tail.unfinished:
+            message = "the file's last line has no end, and is recorded only once it gets one"
+            self._faults.append(Fault("notice", message, 0))
+            self._last_row_at = None
 
     def _look(self) -> bool:
         with self._explained():
@@ -149,17 +143,15 @@ class Follow(ChannelDriver):
     def _new_rows(self, rows: Floats) -> tuple[Floats, Floats | None]:
         assert self._export is not None
         values, times = self._export.columns.split(rows)
-        mark, old = self._mark, min(self._to_skip, len(values))
-        self._to_skip -= old
-        if times is not None:
-            if mark.origin_s is not None:
-                times = np.round(times - mark.origin_s, STAMP_DECIMALS)
-            latest_s = -np.inf if mark.latest_s is None else mark.latest_s
-            # A file that was cut short goes on with new rows sooner than their count would say.
-            if len(later := np.flatnonzero(times[:old] > latest_s)):
-                mark.rows -= self._to_skip + old - int(later[0])
-                old, self._to_skip = int(later[0]), 0
-            times = times[old:]
-            mark.latest_s = float(np.fmax.reduce(times, initial=latest_s))
-        mark.rows += len(values) - old
-        return values[old:], times
+        if times is not None and self._mark.origin_s is not None:
+            times = np.round(times - self._mark.origin_s, STAMP_DECIMALS)
+        try:
+            old = self._mark.advance(rows, times)
+        except OtherTest:
+            message = "the file has been replaced by another, which is read from its start"
+            self._faults.append(Fault("restart", message, self._cut_lines, breaks=True))
+            self._mark, self._export = Bookmark(self._mark.origin_s), None
+            self._waiting.clear()
+            old = len(rows)
+        self._cut_lines *= self._mark.skipping
+        return values[old:], None if times is None else times[old:]

@@ -18,7 +18,7 @@ from srplab.core.errors import SrplabError
 from srplab.core.options import ReadOptions
 from srplab.core.samples import Floats
 
-FIRST_ROWS = 5  # fewer may be a part of the header, and do not tell one test from another
+FIRST_ROWS = 5  # fewer rows of numbers may be a part of the header
 LONGEST_HEADER_BYTES = 1 << 16  # a longer file with no table in it will not come to have one
 
 
@@ -37,8 +37,10 @@ def _table(path: Path) -> Table:
         if path.stat().st_size > LONGEST_HEADER_BYTES:
             raise
         raise NotYet("it holds no table of numbers yet") from None
-    if table is None or table.size < FIRST_ROWS:
-        raise NotYet("it holds no table of samples yet")
+    if table is None:
+        raise NotYet("it holds the peaks of each cycle, but no samples")
+    if table.size < FIRST_ROWS:
+        raise NotYet("it holds too few rows yet")
     return table
 
 
@@ -55,12 +57,12 @@ class GrowingExport:
         self._reader = table.text_reader()
         self.tail = Tail(path, self._reader.layout.first_line)
         self._early: list[Floats | Event] = []
-        self.first_rows = self._first_rows()
+        first_rows = self._first_rows()
         self.origin_s: float | None = None
         """The first time, if the file's clock is the date and the time of day."""
         kinds = [column.kind for column in table.columns if column.kind is not Kind.TEXT]
         if self.columns.time is not None:
-            times = self.first_rows[:, self.columns.time]
+            times = first_rows[:, self.columns.time]
             if not np.isfinite(times).any():
                 raise SrplabError(f"{path}: its time column is empty; have the rig write the time")
             if kinds[self.columns.time] is Kind.STAMP:

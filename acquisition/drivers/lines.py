@@ -22,6 +22,7 @@ from srplab.acquisition.source import Channel
 from srplab.core.config import Hertz
 from srplab.core.samples import Floats
 
+IGNORED = "-"  # in place of a column's name
 LONGEST_LINE = 2048  # bytes
 NOISE_BYTES = 64  # at a wrong baud rate a line may never end; this many bytes show that
 GARBLED_LINES, GARBLED_S = 10, 2.0  # so many bad lines in a row, for so long, are no mere banner
@@ -38,10 +39,15 @@ class LinesConfig(PortConfig):
     timeout: Timeout | None = None
     """Connect again after a silence this long. By default a quiet controller is waited for."""
 
+    def ignored(self) -> tuple[int, ...]:
+        return tuple(place for place, text in enumerate(self.columns) if text == IGNORED)
+
     def layout(self) -> Columns:
         if self.delimiter == self.decimal:
             raise ValueError("delimiter and decimal must differ")
-        found = tuple(Column(text, *split_heading(text)) for text in self.columns)
+        found = tuple(
+            Column(text, *split_heading(text)) for text in self.columns if text != IGNORED
+        )
         return Columns.of(Table(Path(self.port), found, lambda: iter(()), 0, ""), self.channel)
 
     def channels(self) -> tuple[Channel, ...]:
@@ -123,6 +129,8 @@ class Lines(PortDriver):
         """None if more lines are needed to tell. Only a leading time column can give proof."""
         if not re.search(rb"\d", first) or self._is_remark(first) or not is_text(first):
             return True  # it will be judged like any other line that is no row
+        if 0 in self.config.ignored():
+            return True  # a cut either spares the values or changes the number of fields
         if self._columns.time != 0:
             return False
         if not rest:
@@ -142,12 +150,11 @@ class Lines(PortDriver):
         return 0 < times[1] - times[0] <= STEP_TOLERANCE * (times[2] - times[1])
 
     def _detect(self, lines: Sequence[bytes]) -> textrows.RowFormat | None:
-        config = self.config
-        forms = (
-            textrows.detect(line, len(config.columns), config.delimiter, config.decimal)
-            for line in lines
+        config, width = self.config, len(self._columns.all)
+        known = textrows.RowFormat(
+            width, config.delimiter or "", config.decimal, False, config.ignored()
         )
-        return next(filter(None, forms), None)
+        return next(filter(None, (textrows.detect(line, known) for line in lines)), None)
 
     def _is_remark(self, line: bytes) -> bool:
         """A comment, or the names of the columns."""
@@ -165,7 +172,7 @@ class Lines(PortDriver):
             self._faults.append(Fault("notice", message, 0))
 
     def _rows(self, lines: list[bytes]) -> Floats:
-        rows, rejected = np.empty((0, len(self.config.columns))), lines
+        rows, rejected = np.empty((0, len(self._columns.all))), lines
         self._format = self._format or self._detect(lines)
         if self._format and lines:
             rows, rejected = self._format.parse(lines)

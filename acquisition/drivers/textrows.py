@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,8 @@ class RowFormat:
     decimal: str = "."
     trailing: bool = False
     """The last value is followed by the delimiter too."""
+    ignored: tuple[int, ...] = ()
+    """The places of fields that may hold anything, and are not among the `width` values."""
 
     def fields(self, line: bytes) -> list[bytes] | None:
         """The line's fields, if it has the right number of them."""
@@ -39,7 +41,9 @@ class RowFormat:
         parts = line.split(None if self.delimiter == " " else self.delimiter.encode())
         if self.trailing and parts.pop().strip():
             return None
-        return [part.strip() for part in parts] if len(parts) == self.width else None
+        if len(parts) != self.width + len(self.ignored):
+            return None
+        return [part.strip() for place, part in enumerate(parts) if place not in self.ignored]
 
     def row(self, line: bytes) -> list[float] | None:
         """The line's values, with NaN for a word that stands for none; None if it is no row."""
@@ -55,7 +59,7 @@ class RowFormat:
 
     def parse(self, lines: Sequence[bytes]) -> tuple[Floats, list[bytes]]:
         """The rows, and the lines that are none."""
-        if (values := self._all_at_once(lines)) is not None:
+        if not self.ignored and (values := self._all_at_once(lines)) is not None:
             return values, []
         rows = [self.row(line) for line in lines]
         rejected = [line for line, row in zip(lines, rows, strict=True) if row is None]
@@ -79,12 +83,12 @@ class RowFormat:
         return values if values.shape == (len(lines), self.width) else None
 
 
-def detect(line: bytes, width: int, delimiter: str | None, decimal: str) -> RowFormat | None:
-    """The format in which `line` is a row of `width` values, if there is one."""
-    for candidate in [delimiter] if delimiter else [d for d in DELIMITERS if d != decimal]:
-        for trailing in (False, True) if candidate != " " else (False,):
-            form = RowFormat(width, candidate, decimal, trailing)
-            # An empty last field may as well be the trailing delimiter of a line that was cut.
-            if form.row(line) and (form.fields(line) or [b""])[-1]:
-                return form
+def detect(line: bytes, known: RowFormat) -> RowFormat | None:
+    """`known` with the delimiter, if it has none, and the ending under which `line` is a row."""
+    for delimiter in known.delimiter or [d for d in DELIMITERS if d != known.decimal]:
+        # With the delimiter at its end, a line that was cut has as many fields as one without.
+        trailing = delimiter != " " and line.rstrip(b" ").endswith(delimiter.encode())
+        form = replace(known, delimiter=delimiter, trailing=trailing)
+        if form.row(line):
+            return form
     return None

@@ -37,7 +37,9 @@ class LinesEmulator(WireEmulator):
             return b""
         rows = self._sampler.take(until) if self._sampler else text.next_rows(self, until)
         banner, self._banner = self._banner, b""
-        return banner + text.as_lines(rows, self._delimiter, self.config.decimal)
+        return banner + text.as_lines(
+            rows, self._delimiter, self.config.decimal, self.config.ignored()
+        )
 
     def corrupted(self, data: bytes) -> bytes:
         return text.with_noise(data)

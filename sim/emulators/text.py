@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from srplab.core.samples import Floats
@@ -21,9 +23,11 @@ def next_rows(emulator: Emulator, until: float) -> Floats:
     return disturbed
 
 
-def as_lines(rows: Floats, delimiter: str, decimal: str = ".") -> bytes:
+def as_lines(rows: Floats, delimiter: str, decimal: str = ".", words: Sequence[int] = ()) -> bytes:
+    """Rows as text, with a word at each of the places `words`."""
     # Twelve digits tell 50 µs apart after a year.
-    line = delimiter.replace("%", "%%").join(["%.12g"] * rows.shape[1]) + "\r\n"
+    fields = ["RUN" if i in words else "%.12g" for i in range(rows.shape[1] + len(words))]
+    line = delimiter.join(fields) + "\r\n"
     return (line * len(rows) % tuple(np.ravel(rows).tolist())).replace(".", decimal).encode()
 
 

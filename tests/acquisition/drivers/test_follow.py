@@ -66,6 +66,7 @@ class Export:
 @pytest.fixture
 def export(tmp_path, monkeypatch):
     monkeypatch.setattr(follow, "WAIT_S", 0)
+    monkeypatch.setattr(follow, "UNFINISHED_S", np.inf)
     return Export(tmp_path / "export.csv")
 
 
@@ -92,6 +93,12 @@ def test_a_file_written_a_byte_at_a_time_gives_each_row_once_and_whole(export, e
     assert export.numbers == list(range(11))
     assert export.values[:, 2] == pytest.approx(np.arange(11) / 1000)
     assert export.faults == []
+
+
+def test_a_last_line_that_stays_unfinished_is_told_of_once(export, monkeypatch):
+    monkeypatch.setattr(follow, "UNFINISHED_S", -1)
+    export.write(HEADER + rows(0, 7).rstrip()).open().read().read()
+    assert (export.numbers, export.faults) == (list(range(6)), [("notice", 0, False)])
 
 
 def test_zeros_that_stand_in_for_bytes_to_come_are_read_again(export):
@@ -143,6 +150,18 @@ def test_another_file_under_the_same_name_is_read_from_its_start_after_a_break(e
     export.write(HEADER + rows(0, length, load=100), "wb").read()
     assert export.numbers == [*range(10), *range(100, 100 + length)]
     assert export.faults == [("restart", 1, True)]
+
+
+def test_another_test_that_begins_with_the_same_rows_is_not_passed_over(export):
+    export.write(HEADER + rows(0, 100)).open().read()
+    export.write(HEADER + rows(0, 20) + rows(20, 40, load=500), "wb").read()
+    assert export.numbers[100:] == [*range(20), *range(520, 540)]
+    assert export.faults == [("restart", 0, True)]
+
+
+def test_a_file_that_is_emptied_and_goes_on_keeps_its_new_rows(export):
+    export.write(HEADER + rows(0, 10)).open().read()
+    assert export.write(HEADER + rows(10, 16), "wb").read().numbers == list(range(16))
 
 
 def test_another_file_with_other_units_is_refused(export):

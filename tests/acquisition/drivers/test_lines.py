@@ -127,6 +127,13 @@ def test_a_header_in_another_order_than_the_config_is_pointed_out(bench):
     assert "another order" in fault.message
 
 
+def test_a_column_that_is_ignored_may_hold_anything(bench):
+    columns = ["-", "force [kN]", "-", "strain [%]"]
+    made = bench({**LINES, "columns": columns}).feed(b":00:01,1,RUN,2\n12:00:02,3,,4\n5,RUN,6\n")
+    assert made.values.tolist() == [[1, 2], [3, 4]]
+    assert made.losses == {"corrupt": 1}
+
+
 def test_the_end_of_an_endless_line_is_no_row(bench):
     made = bench(LINES).feed(TEXT, b"x" * 3000, b"1,2,3,4\n")
     assert made.values.tolist() == VALUES

@@ -93,7 +93,7 @@ def test_lines_keep_the_sources_own_clock(lab):
 
 
 def test_lines_without_a_time_come_at_their_rate(lab):
-    table = {"driver": "lines", "port": "x", "columns": ["stress [MPa]"], "rate": "20 Hz"}
+    table = {"driver": "lines", "port": "x", "columns": ["stress [MPa]", "-"], "rate": "20 Hz"}
     (heard,), _ = lab.play([table])
     assert heard.role("stress") == pytest.approx(lab.truth("stress", np.arange(201) / 20))
 
