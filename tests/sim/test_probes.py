@@ -88,6 +88,17 @@ def test_a_plan_is_run_step_by_step(tmp_path, saved):
     assert truth["duration_s"][13] - truth["duration_s"][12] == pytest.approx(55, abs=5)
 
 
+@pytest.mark.parametrize("method", ["half-cycle", "step-stress", "rapid-cycling"])
+def test_the_plan_that_srplab_prints_runs_and_settles_the_split(cli, tmp_path, method):
+    record, plan = simulate("slow-triangle").write(tmp_path / "slow.h5"), tmp_path / "plan.csv"
+    plan.write_text(cli("plan", record, "--method", method, "--format", "csv").out, "utf-8")
+    flags = ["--plan", plan, "-o", tmp_path / "probed.h5", "--format", "json"]
+    true = cli("simulate", "slow-triangle", *flags).json
+    found = cli("partition", tmp_path / "probed.h5", "--format", "json").json
+    assert found["method"] == method
+    assert found["cc"] == pytest.approx(true["cc"], abs=0.07 * true["inelastic_strain_range"])
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
