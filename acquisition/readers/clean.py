@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow
@@ -22,75 +22,105 @@ _MISSING = sorted({spelt for m in cells.MISSING_MARKS for spelt in (m, m.upper()
 _SPACE_RUNS = re.compile(rb"[ \t]+")
 
 
+# Loading the compiled parser takes as long as Arrow needs for this much text.
+COMPILED_FROM_BYTES = 1 << 25
+
+
+class Parsed(NamedTuple):
+    rows: int
+    numbers: Values
+    texts: dict[int, Any]
+    """The Arrow arrays of stamps and labels, which are read in order later."""
+
+
 class CleanReader:
     """Gives what the row reader would give for a block, or None if it is in any doubt."""
 
     def __init__(
-        self, layout: Layout, separator: str, readers: Mapping[int, Callable[[Cell], float | None]]
+        self,
+        layout: Layout,
+        separator: str,
+        readers: Mapping[int, Callable[[Cell], float | None]],
+        file_bytes: int,
     ) -> None:
-        self._separator, self._width = separator, layout.width
+        self._separator, self._width, self._readers = separator, layout.width, readers
         columns = layout.columns
         numbers = [i for i in readers if columns[i].kind is Kind.NUMBER]
         marks = {columns[i].decimal_mark or "." for i in numbers if columns[i].share_filled}
-        self._usable = len(marks) == 1
-        self._readers = readers
+        self._mark = marks.pop() if len(marks) == 1 else None
+        self._compiled = (
+            len(numbers) == len(columns)
+            and file_bytes >= COMPILED_FROM_BYTES
+            and self._mark != separator
+        )
         # Cells beyond the named columns must be empty, so they are looked at too.
         self._spare = range(len(columns), layout.width)
-        types = {str(i): pyarrow.null() for i in self._spare} | {
+        self._types = {str(i): pyarrow.null() for i in self._spare} | {
             str(i): pyarrow.float64() if i in numbers else pyarrow.binary()
             for i in readers
             if i < layout.width
         }
-        self._parsing = pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False)
-        self._converting = pyarrow.csv.ConvertOptions(
-            column_types=types,
-            include_columns=list(types),
-            null_values=_MISSING,
-            decimal_point=min(marks, default="."),
-        )
 
-    def values(self, table: Any) -> Values | None:
-        """The values of a block that `parse` gave. Blocks come in order, as stamps count on."""
-        if table is None:
+    def parse(self, block: bytes) -> Parsed | None:
+        """The part of the work that any thread may do, on blocks in any order."""
+        if self._mark is None:
             return None
-        values: Values = {}
-        texts = {}
-        for i in self._readers:
-            if i >= self._width:
-                values[i] = np.full(table.num_rows, np.nan)
-            elif (column := table.column(str(i)).chunk(0)).type == pyarrow.float64():
-                values[i] = floats(column)
-            else:
-                texts[i] = column
+        if self._separator == SPACES:
+            block = _SPACE_RUNS.sub(b" ", block.replace(b"\r", b""))
+            block = block.replace(b" \n", b"\n").replace(b"\n ", b"\n").removeprefix(b" ")
+        parsed = (self._compiled and self._by_scan(block, self._mark)) or self._by_arrow(block)
+        if parsed is None:
+            return None
+        present = list(parsed.numbers.values())
         # A blank line is no sample, and only the row reader can tell it from missing values.
-        if np.isnan(values[min(values)]).any() and np.isnan(list(values.values())).all(0).any():
+        if np.isnan(present[0]).any() and np.isnan(present).all(axis=0).any():
             return None
-        for i, column in texts.items():
+        absent = {i: np.full(parsed.rows, np.nan) for i in self._readers if i >= self._width}
+        return parsed._replace(numbers=parsed.numbers | absent)
+
+    def values(self, parsed: Parsed) -> Values | None:
+        """The values of a parsed block. Blocks come in order, as stamps count on."""
+        values = dict(parsed.numbers)
+        for i, column in parsed.texts.items():
             read = [self._readers[i](decoding.decode(cell).strip()) for cell in column.to_pylist()]
             if None in read:
                 return None
             values[i] = np.array(read, dtype=np.float64)
         return values
 
-    def parse(self, block: bytes) -> Any:
-        """The block as an Arrow table, or None. Any thread may call this."""
-        if not self._usable:
+    def _by_scan(self, block: bytes, mark: str) -> Parsed | None:
+        from srplab.acquisition.readers.decimals import parse_decimals
+
+        columns = parse_decimals(block, self._separator, mark, self._width)
+        if columns is None or not np.isnan(columns[self._spare.start :]).all():
             return None
-        if self._separator == SPACES:
-            block = _SPACE_RUNS.sub(b" ", block.replace(b"\r", b""))
-            block = block.replace(b" \n", b"\n").replace(b"\n ", b"\n").removeprefix(b" ")
-        reading = pyarrow.csv.ReadOptions(
-            column_names=[str(i) for i in range(self._width)],
-            block_size=len(block) + 1,
-            use_threads=False,
-        )
+        return Parsed(columns.shape[1], dict(enumerate(columns[: self._spare.start])), {})
+
+    def _by_arrow(self, block: bytes) -> Parsed | None:
+        names = [str(i) for i in range(self._width)]
         try:
-            source = pyarrow.BufferReader(block)
-            table = pyarrow.csv.read_csv(source, reading, self._parsing, self._converting)
+            table = pyarrow.csv.read_csv(
+                pyarrow.BufferReader(block),
+                pyarrow.csv.ReadOptions(
+                    column_names=names, block_size=len(block) + 1, use_threads=False
+                ),
+                pyarrow.csv.ParseOptions(delimiter=self._separator, ignore_empty_lines=False),
+                pyarrow.csv.ConvertOptions(
+                    column_types=self._types,
+                    include_columns=list(self._types),
+                    null_values=_MISSING,
+                    decimal_point=self._mark,
+                ),
+            )
         except pyarrow.ArrowInvalid:
             return None
         # A stray quote swallows the lines up to the next one.
-        return None if b'"' in block and table.num_rows != block.count(b"\n") else table
+        if b'"' in block and table.num_rows != block.count(b"\n"):
+            return None
+        arrays = {i: table.column(str(i)).chunk(0) for i in self._readers if i < self._width}
+        texts = {i: array for i, array in arrays.items() if array.type != pyarrow.float64()}
+        numbers = {i: floats(array) for i, array in arrays.items() if i not in texts}
+        return Parsed(table.num_rows, numbers, texts) if numbers else None
 
 
 def floats(array: Any) -> Floats:

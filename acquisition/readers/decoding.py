@@ -8,10 +8,12 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from srplab.acquisition.readers import limits
 from srplab.core.errors import SrplabError
 
-BLOCK_BYTES = 1 << 22
+BLOCK_BYTES = 1 << 21  # fits the processor's cache
 GZIP_MAGIC = b"\x1f\x8b"
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -85,10 +87,12 @@ def line_blocks(path: Path, size: int | None = None) -> Iterator[bytes]:
     """Blocks of whole lines that end in LF or CRLF. A last line with no end comes alone."""
     rest, first = b"", True
     for piece in _narrow(path, size or BLOCK_BYTES):
-        data = rest + piece
-        # A CR at the very end may be the first half of a CRLF.
-        end = data.rfind(b"\n") + 1 or data.rstrip(b"\r").rfind(b"\r") + 1
-        block, rest = data[:end], data[end:]
+        if end := piece.rfind(b"\n") + 1:
+            block, rest = b"".join([rest, memoryview(piece)[:end]]), piece[end:]
+        else:
+            data = rest + piece
+            end = data.rstrip(b"\r").rfind(b"\r") + 1  # a CR at the very end may be half a CRLF
+            block, rest = data[:end], data[end:]
         if len(rest) > limits.MAX_LINE_BYTES:
             raise line_too_long(str(path))
         if block:
@@ -100,7 +104,10 @@ def line_blocks(path: Path, size: int | None = None) -> Iterator[bytes]:
 
 def plain_ends(block: bytes) -> bytes:
     """The block with LF in place of any line end but LF and CRLF."""
-    if b"\r" not in block or block.count(b"\r") == block.count(b"\r\n"):
+    if b"\r" not in block:
+        return block
+    codes = np.frombuffer(block, np.uint8)
+    if block[-1:] != b"\r" and not ((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any():
         return block
     return block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 

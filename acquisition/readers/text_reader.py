@@ -7,11 +7,10 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
 from srplab.acquisition.readers import cells, decoding, limits
 from srplab.acquisition.readers.cells import Row
-from srplab.acquisition.readers.clean import CleanReader
+from srplab.acquisition.readers.clean import CleanReader, Parsed
 from srplab.acquisition.readers.finder import Layout
 from srplab.acquisition.readers.rows import RowReader
 from srplab.acquisition.readers.splitting import split
@@ -29,13 +28,13 @@ class TextReader:
     def __init__(self, path: Path, separator: str, layout: Layout) -> None:
         self._path, self._separator, self.layout = path, separator, layout
         self._careful = RowReader(layout, f"{path}, line")
-        self._clean = CleanReader(layout, separator, self._careful.readers)
+        self._clean = CleanReader(layout, separator, self._careful.readers, path.stat().st_size)
         self._line, self._recent = layout.first_line, b""
         self._cut_off: Row | None = None
 
     def read(self, blocks: Iterable[bytes]) -> Iterator[Values | Event]:
         """Read to the end, parsing the next blocks while the caller works on this one."""
-        ahead: deque[tuple[bytes, Future[Any]]] = deque()
+        ahead: deque[tuple[bytes, Future[Parsed | None]]] = deque()
         with ThreadPoolExecutor(PARSERS) as pool:
             for number, block in enumerate(blocks):
                 ahead.append((block, pool.submit(self._clean.parse, block)))
@@ -46,7 +45,7 @@ class TextReader:
                 yield from self._take(*ahead.popleft())
         yield from self._careful.finish(self._cut_off)
 
-    def _take(self, block: bytes, parsed: Future[Any]) -> Iterator[Values | Event]:
+    def _take(self, block: bytes, parsed: Future[Parsed | None]) -> Iterator[Values | Event]:
         if not block.endswith(b"\n"):
             last = self._rows(block)[0]
             if block.count(b'"') % 2 or _is_cut_off(
@@ -61,10 +60,10 @@ class TextReader:
         """Read one more block of a file that is still growing."""
         return self._values(block, self._clean.parse(block))
 
-    def _values(self, block: bytes, parsed: Any) -> Iterator[Values | Event]:
-        values = self._clean.values(parsed) if self._careful.between_samples else None
-        if values is not None:
-            self._line += parsed.num_rows
+    def _values(self, block: bytes, parsed: Parsed | None) -> Iterator[Values | Event]:
+        values = self._clean.values(parsed) if parsed and self._careful.between_samples else None
+        if parsed and values is not None:
+            self._line += parsed.rows
             yield values
             return
         middle = block.find(b"\n", len(block) // 2) + 1

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from srplab.acquisition.readers import clean, decoding, limits
+from srplab.acquisition.readers.decimals import parse_decimals
 from srplab.core.errors import SrplabError
 
 NAMES = "time [s],stress [MPa],strain [%]"
@@ -117,6 +118,23 @@ def test_the_fast_and_the_careful_way_agree_wherever_blocks_are_cut(read, damage
 
     careful = outcome(clean.CleanReader, "parse", lambda self, block: None)
     assert outcome(decoding, "BLOCK_BYTES", block_bytes) == careful
+    assert outcome(clean, "COMPILED_FROM_BYTES", 0) == careful
+
+
+@settings(max_examples=300)
+@given(
+    st.from_regex(r"[-+]?[0-9]{0,10}\.?[0-9]{0,12}([eE][-+]?[0-9]{0,2})?", fullmatch=True)
+    | st.text("0123456789+-.eE ", min_size=1, max_size=6)
+)
+def test_the_compiled_parser_gives_pythons_double_or_declines(cell):
+    columns = parse_decimals(f"1;{cell}\r\n".encode(), ";", ".", 2)
+    if columns is not None:
+        assert repr(float(columns[1, 0])) == repr(float(cell or "nan"))
+
+
+def test_the_compiled_parser_takes_ordinary_numbers():
+    columns = parse_decimals(b"0,1;-2,5E-03;\n12;+,5;\n", ";", ",", 3)
+    assert columns[:2].tolist() == [[0.1, 12], [-0.0025, 0.5]]
 
 
 @pytest.fixture
