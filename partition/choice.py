@@ -117,9 +117,7 @@ def choose(
     warnings = [text for some in readings.values() for text in some[0].warnings]
     if fast := [half for half in unread if half not in slow]:
         reasons.append(f"loading at {_rates(row, fast)} is not below {limit}")
-        warnings += [
-            f"a probe is not used: {text}" for half in fast for text in refusals[half][-1:]
-        ]
+        reasons += [f"a probe is not used: {text}" for half in fast for text in refusals[half][-1:]]
     if holding := [half for half in unread if half in held]:
         reasons.append(f"creep is measured over the holds in {' and '.join(holding)}")
     elif not readings:

@@ -14,7 +14,7 @@ from srplab.partition.step_stress import ramp_stresses
 
 OPPOSITE = {"tension": "compression", "compression": "tension"}
 ONSET = 0.25  # of a hold's creep: its rate over this much is about the rate on the ramp's top
-EXPONENT = 5.0  # a low stress exponent for creep, so that the ramps' share is not underrated
+EXPONENTS = (5.0, 8.0)  # usual for creep; each is taken where it gives the more
 
 
 def hold_creep(rows: Any, half: str, modulus: Floats) -> Floats:
@@ -39,6 +39,7 @@ def creep_on_ramps(loop: Loop) -> dict[str, float]:
         rate = max(gain[reached], 0) / max(loop.time[span][reached] - hold["start_time_s"], 1e-9)
         for half, side in HALVES.items():
             stress, steps = ramp_stresses(loop, side)
-            estimate = rate * (stress / abs(hold["start_stress_mpa"])) ** EXPONENT @ steps
+            ratio = stress / abs(hold["start_stress_mpa"])
+            estimate = rate * np.maximum(*(ratio**n for n in EXPONENTS)) @ steps
             found[half] = max(found[half], float(estimate))
     return found

@@ -21,7 +21,10 @@ NEIGHBOURS = 6  # ordinary cycles on either side, over which the modulus and the
 COVERAGE = 2.0  # standard deviations in a 95 % interval
 MODULUS_BIAS = 0.01  # what fitting a slightly bent line leaves, however many loops agree
 LIKE_RATE = 2.0  # a loop within this factor of the probed one's rate is read by the same probe
-FLOOR = 0.003  # of the range: no ramp is quite free of creep, and no corner is quite sharp
+FLOOR = 0.003  # of the range: no corner is quite sharp
+# No hot ramp is quite free of creep. This share of the range is allowed for at the creep-free
+# rate. It falls slowly with the rate, because a faster ramp reaches a higher stress.
+RAMP_CREEP, RAMP_CREEP_FALL = 0.02, 0.2
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ def pooled_modulus(rows: Any, ordinary: Mask, basis: Basis) -> Floats:
     if not len(good):
         return own
     # Averaging the medians is less noisy than the median, and as deaf to a stray value.
-    pooled = rolling_mean(rolling_median(own[good], 1), NEIGHBOURS)
+    pooled = rolling_mean(rolling_median(own[good], 2, "reflect"), NEIGHBOURS)
     pooled = np.interp(np.arange(len(own)), good, pooled)
     if basis.modulus_mpa:
         pooled[:] = basis.modulus_mpa
@@ -79,7 +82,9 @@ def _creep(rows: Any, half: str, modulus: Floats, basis: Basis) -> tuple[Floats,
     relaxed = np.abs(rows[f"{half}_relaxation_mpa"]) / modulus
     bias = relaxed * np.hypot(MODULUS_BIAS, rows["modulus_error"] / 2)
     on_ramps = hold_time.unloading_creep(rows, half, settings)
-    ramp_error = np.hypot(basis.ramp_shares.get(half, 0.0) * width / 1.5, on_ramps / 5)
+    pace = settings.creep_free_rate / rows[f"{half}_loading_rate_per_s"]
+    hidden = np.fmax(RAMP_CREEP * pace**RAMP_CREEP_FALL, basis.ramp_shares.get(half, 0.0) / 1.5)
+    ramp_error = np.hypot(np.minimum(hidden, 0.5) * width, on_ramps / 5)
     held = rows["tension_holds"] + rows["compression_holds"] > 0
     on_ramps[settings.is_slow(rows[f"{half}_loading_rate_per_s"]) & ~held] = np.nan
     if half in basis.readings:

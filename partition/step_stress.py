@@ -25,6 +25,7 @@ EXPONENTS = (1.0, 25.0)  # the stress exponents that creep can have
 REACH_ERROR = 0.15  # of the creep at stresses beyond the levels, where the rate is extrapolated
 METHOD_ERROR = 0.04  # of the creep: the rate in a pause is nearly, not exactly, that on the ramp
 NOTABLE = 0.03  # of the range: transient or extrapolated creep worth a warning
+ROUGH = 0.2  # of the range: a result with a larger error says nothing
 SUBSTEPS = 8
 
 
@@ -119,6 +120,8 @@ def _read(half: str, ordinary: Sample, probes: tuple[Sample, ...], settings: Set
         )
     creep = steady + transient - left_out
     error = math.hypot(from_noise, REACH_ERROR * beyond, METHOD_ERROR * creep, transient / 4)
+    if error > ROUGH * width:
+        raise UnsupportedError(f"the {half} pauses are too short or too close to tell the creep")
     return Reading(STEP_STRESS, half, ordinary, probes, creep, error, tuple(warnings), levels)
 
 

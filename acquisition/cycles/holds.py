@@ -52,6 +52,13 @@ def _rate_beside(t: Floats, e: Floats, i: int, stop: int, share: float, scale: A
 
 
 @inner
+def _easing(t: Floats, e: Floats, i: int, stop: int, share: float, scale: Any) -> bool:
+    """Whether the strain is markedly slower near point i than further from it."""
+    near, far = _rate_beside(t, e, i, stop, share, scale), _rate_beside(t, e, i, stop, FAR, scale)
+    return near < (0.6 + 4 * share) * far < math.inf
+
+
+@inner
 def _resolved(t: Floats, first: int, last: int, scale: Any) -> bool:
     """Two samples that straddle a peak are no hold, unless the logger waited between them."""
     beside = max(t[first] - t[max(first - 1, scale.low)], t[min(last + 1, scale.high)] - t[last])
@@ -117,15 +124,23 @@ def _dwell_end(t: Floats, s: Floats, e: Floats, corners: NDArray[np.int64], scal
     last = corners[end]
     if not end or not _resolved(t, first, last, scale):
         return 0
+    after = _slope_beside(t, e, last, scale.high, NEAR, scale)
+    if 0 < -side * after * (t[last] - t[first]) < 4 * tolerance:
+        return 0  # only the first moments of a slow unloading
     ramp = before if before < math.inf else _rate_beside(t, e, last, scale.high, NEAR, scale)
     if max(travel, 2 * tolerance) < PLAIN * ramp * (t[last] - t[first]) < math.inf:
         return end
     earlier = _rate_beside(t, e, first, scale.low, FURTHER, scale)
-    sudden = before > 0.9 * earlier
+    # The ramp runs at full pace up to a dwell and away from it, where a sine eases off and on.
+    sudden = before > 0.85 * earlier and not _easing(t, e, first, scale.low, FURTHER, scale)
+    if side * after < 0:
+        sudden &= not _easing(t, e, last, scale.high, NEAR, scale)
     delay = min(before, earlier) * (t[last] - t[first]) - travel
     delayed = LEAST_DELAY * scale.strain_range + tolerance < delay < math.inf
+    middle = (first + last + 1) // 2
+    delayed &= abs(e[middle] - e[first]) < SLIGHT * before * (t[middle] - t[first])
     distinct = first_rate < ABRUPT * before or rate > ABRUPT * first_rate
-    flat = abs(_mean(s, first + 1, (first + last + 1) // 2) - _mean(s, (first + last) // 2, last))
+    flat = abs(_mean(s, first + 1, middle) - _mean(s, middle, last))
     steady = flat < band / 6 and last - first > 2
     return end if sudden and delayed and distinct and steady else 0
 
@@ -147,23 +162,35 @@ def _serration(t: Floats, e: Floats, first: int, last: int, scale: Any) -> bool:
 
 
 @inner
-def _sharpen(t: Floats, e: Floats, i: int, low: int, high: int, scale: Any) -> int:
-    """The point that is nearest the true corner, which the polygon only finds roughly."""
-    before = _slope_beside(t, e, i, low, NEAR / 4, scale)
-    after = _slope_beside(t, e, i, high, NEAR / 4, scale)
-    before, after = 0.0 if math.isnan(before) else before, 0.0 if math.isnan(after) else after
-    side, middle = math.copysign(1.0, before - after), (before + after) / 2
+def _sharpen(t: Floats, e: Floats, i: int, outwards: int, inside: float, scale: Any) -> int:
+    """The point nearest a hold's true end, which the polygon finds only roughly.
+
+    The ramp lies towards the point `outwards`, and `inside` is the hold's own strain rate.
+    """
+    outside, tolerance = _slope_beside(t, e, i, outwards, NEAR, scale), _tolerance(scale)
+    if not abs(outside) < math.inf:
+        return i
+    side = math.copysign(1.0, (outside - inside) * (i - outwards))
     best, height = i, 0.0
     for step in range(-1, 2, 2):
         j = i + step
-        while low < j < high and before != after:
-            above = side * (e[j] - e[i] - middle * (t[j] - t[i]))
-            if above < height - _tolerance(scale):
+        while scale.first <= j <= scale.last and abs(e[j] - e[i]) < 2 * tolerance:
+            above = side * (e[j] - e[i] - (inside + outside) / 2 * (t[j] - t[i]))
+            if above < height - tolerance:
                 break
             if above > height:
                 best, height = j, above
             j += step
     return best
+
+
+@inner
+def _carries_on(s: Floats, e: Floats, earlier: Any, first: int, last: int, scale: Any) -> bool:
+    """Whether these points are more of the hold before them, which noise has cut in two."""
+    start = earlier.first
+    same_strain = abs(e[last] - e[start]) < WANDER * scale.strain_range + _tolerance(scale)
+    same_stress = abs(s[last] - s[start]) < WANDER * scale.stress_range + 4 * scale.stress_noise
+    return first <= earlier.last + 2 and (same_strain or same_stress)
 
 
 @inner
@@ -176,13 +203,21 @@ def find_holds(
     while k < total - 1 and count < len(holds):
         ahead = corners[k:total]
         end = max(_strain_hold_end(t, e, ahead, scale), _dwell_end(t, s, e, ahead, scale))
-        if end and not _serration(t, e, ahead[0], ahead[end], scale):
-            first = _sharpen(t, e, ahead[0], scale.low, ahead[end], scale)
-            first = max(first, holds[count - 1].last if count else scale.first)
-            last = min(_sharpen(t, e, ahead[end], first, scale.high, scale), scale.last)
+        first, last = ahead[0], ahead[end]
+        if not end or _serration(t, e, first, last, scale):
+            k += 1
+            continue
+        k += end
+        inside = (e[last] - e[first]) / (t[last] - t[first])
+        first = _sharpen(t, e, first, scale.low, inside, scale)
+        last = _sharpen(t, e, last, scale.high, inside, scale)
+        if count:
+            first = max(first, holds[count - 1].last)
+        if count > 0 and _carries_on(s, e, holds[count - 1], first, last, scale):
+            holds[count - 1].last = max(last, holds[count - 1].last)
+        elif last > first:
             holds[count].first, holds[count].last = first, last
-            count += last > first
-        k += max(end, 1)
+            count += 1
     return count
 
 

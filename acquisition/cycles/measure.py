@@ -92,13 +92,16 @@ def _rates(t: Floats, e: Floats, scale: Any, holds: Any, tension: Any, compressi
 
 
 @inner
-def _release(extreme: int, e: Floats, stop: int, scale: Any, holds: Any) -> int:
-    """The point at which unloading begins: the extreme, or the end of a hold there."""
+def _release(
+    t: Floats, e: Floats, extreme: int, stop: int, scale: Any, holds: Any
+) -> tuple[int, bool]:
+    """Where unloading begins, and whether that is after a hold much longer than the unloading."""
+    held = 0.0
     for k in range(len(holds)):
         last = holds[k].last
-        if extreme < last <= stop and abs(e[last] - e[extreme]) < 0.05 * scale.strain_range:
-            extreme = last
-    return extreme
+        if extreme - 2 <= last <= stop and abs(e[last] - e[extreme]) < 0.05 * scale.strain_range:
+            extreme, held = max(last, extreme), t[last] - t[holds[k].first]
+    return extreme, held > FASTER * (t[stop] - t[extreme])
 
 
 @inner
@@ -194,13 +197,14 @@ def _strains(
     points: Floats, signals: Signals, scale: Any, holds: Any, loop: Any, halves: Any, sums: Floats
 ) -> None:
     """Moduli, and all that rests on them."""
-    _, s, e, x = signals
-    top = _release(scale.peak, e, scale.fall, scale, holds)
-    bottom = _release(scale.valley, e, scale.high, scale, holds)
-    upper = unloading_line(s, e, top, scale.valley, 1.0, scale, sums)
-    lower = unloading_line(s, e, bottom, scale.high, -1.0, scale, sums)
+    t, s, e, x = signals
+    unloaded = scale.next_rise if scale.next_rise >= 0 else scale.high
+    top, rested = _release(t, e, scale.peak, scale.fall, scale, holds)
+    upper = unloading_line(s, e, top, scale.valley, rested, scale, sums)
+    bottom, rested = _release(t, e, scale.valley, unloaded, scale, holds)
+    lower = unloading_line(s, e, bottom, scale.high, rested, scale, sums)
     if math.isnan(lower[0]) and scale.first < scale.rise:  # the turn begins at the last valley
-        lower = unloading_line(s, e, scale.first, scale.peak, -1.0, scale, sums)
+        lower = unloading_line(s, e, scale.first, scale.peak, rested, scale, sums)
     halves[0].modulus_mpa, halves[1].modulus_mpa = upper[0], lower[0]
     _modulus((upper[1], lower[1]), loop, halves[0], halves[1])
     hot = cold = loop.modulus_mpa

@@ -11,31 +11,32 @@ from srplab.core.compiled import inner
 from srplab.core.samples import Floats
 
 LEAST_DROP = 0.4  # of the stress range: after relaxation the line is followed beyond zero stress
-SHORT_DROP = 0.15  # of the stress range: over less, a secant is too rough to judge by
-YIELDED = 0.6  # of the steepest secant so far: flow has plainly begun
+CREEPING = 0.55  # of the way down to zero stress: below that, creep has all but stopped
+COARSE_STEP = 0.08  # of the stress range: a step this large has a slope of its own, noise or no
+YIELDED = 0.65  # of the slope of the step before: flow has plainly begun
 LEAST_KEPT = 0.35  # of the line: the shortest part that is still worth a fit
 STRAIGHT = 1.15  # times the noise
 # Real unloading lines bend a little all the way down, and are then truest at the top. It goes only
 # if that leaves this share of the scatter that dropping the foot would.
 TOP_FAVOUR = 0.7
-UNCHECKED_ERROR = 0.05  # the relative error of a slope through two points, which no third checks
+UNCHECKED_ERROR = 0.3  # of a slope through just two points, if they spanned the whole stress range
 SUMS = 5
 
 
 @inner
-def _line_end(s: Floats, e: Floats, start: int, stop: int, side: float, scale: Any) -> int:
+def _line_end(s: Floats, e: Floats, start: int, stop: int, creeping: float, scale: Any) -> int:
     """The last point that may still be elastic; `start` if the line is cut short."""
-    reach = max(side * (s[start] - scale.level), LEAST_DROP * scale.stress_range)
-    steepest, drop = 0.0, 0.0
+    side = 1.0 if s[start] > s[stop] else -1.0
+    height = side * (s[start] - scale.level)
+    reach, drop, slope = max(height, LEAST_DROP * scale.stress_range), 0.0, 0.0
     for i in range(start + 1, stop + 1):
+        earlier, slope = slope, (s[i] - s[i - 1]) / (e[i] - e[i - 1])
+        coarse = i > start + 1 and abs(s[i - 1] - s[i - 2]) > COARSE_STEP * scale.stress_range
+        if coarse and drop > creeping and slope < YIELDED * earlier:
+            return i - 1
         drop = side * (s[start] - s[i])
-        if drop > reach and (i > start + 3 or drop > 0.6 * scale.stress_range):
+        if drop > reach and (i > start + 3 or drop > 1.5 * LEAST_DROP * scale.stress_range):
             return max(i - 1, start + 1)
-        if drop > SHORT_DROP * scale.stress_range and i > start + 1:
-            secant = drop / abs(e[start] - e[i])
-            if secant < YIELDED * steepest:
-                return i - 1
-            steepest = max(steepest, secant) if secant < math.inf else steepest
     return stop if drop > LEAST_KEPT * reach else start
 
 
@@ -51,7 +52,9 @@ def _scatter(sums: Floats, first: int, last: int) -> float:
 
 
 @inner
-def _straight_part(s: Floats, e: Floats, noise: float, sums: Floats) -> tuple[int, int]:
+def _straight_part(
+    s: Floats, e: Floats, creeping: float, noise: float, sums: Floats
+) -> tuple[int, int]:
     for row in range(SUMS):
         sums[row, 0] = 0.0
     for i in range(len(s)):
@@ -64,9 +67,10 @@ def _straight_part(s: Floats, e: Floats, noise: float, sums: Floats) -> tuple[in
     while _scatter(sums, first, last) > (STRAIGHT * noise) ** 2 * (1 + 3 / (last - first)):
         cut = max((last - first) // 10, 1)
         top, foot = _scatter(sums, first + cut, last), _scatter(sums, first, last - cut)
-        if top < TOP_FAVOUR * foot and abs(s[last] - s[first + cut]) > least:
+        crept = abs(s[first + cut] - s[0]) < creeping
+        if crept and top < TOP_FAVOUR * foot and abs(s[last] - s[first + cut]) > least:
             first += cut
-        elif top >= TOP_FAVOUR * foot and abs(s[last - cut] - s[first]) > least:
+        elif abs(s[last - cut] - s[first]) > least:
             last -= cut
         else:
             break
@@ -77,17 +81,21 @@ def _straight_part(s: Floats, e: Floats, noise: float, sums: Floats) -> tuple[in
 
 @inner
 def unloading_line(
-    s: Floats, e: Floats, start: int, stop: int, side: float, scale: Any, sums: Floats
+    s: Floats, e: Floats, start: int, stop: int, rested: bool, scale: Any, sums: Floats
 ) -> tuple[float, float, int, int]:
-    """The modulus after the reversal at `start`, its relative error, and the points fitted."""
+    """The modulus after the reversal at `start`, its relative error, and the points fitted.
+
+    `rested` says that creep died down in a hold before it.
+    """
     if start + 3 < stop and abs(e[start + 1] - e[start]) < 0.9 * abs(e[start + 2] - e[start + 1]):
         start += 1  # the corner fell between two samples
-    end = _line_end(s, e, start, stop, side, scale)
+    creeping = 0.0 if rested else CREEPING * abs(s[start] - scale.level)
+    end = _line_end(s, e, start, stop, creeping, scale)
     secant = (s[end] - s[start]) / (e[end] - e[start])
     if not 0 < secant < math.inf:
         return math.nan, math.nan, start, start
     noise = math.hypot(scale.strain_noise, scale.stress_noise / secant)
-    first, last = _straight_part(s[start : end + 1], e[start : end + 1], noise, sums)
+    first, last = _straight_part(s[start : end + 1], e[start : end + 1], creeping, noise, sums)
     noise = max(noise, math.sqrt(_scatter(sums, first, last)))
     first, last = start + first, start + last
     # Weighing by position keeps the noise of neither channel from flattening the slope.
@@ -98,5 +106,5 @@ def unloading_line(
         weights += weight * weight
     error = noise * math.sqrt(weights) / abs(strain)
     if last - first < 2:
-        error = max(error, UNCHECKED_ERROR)
+        error = max(error, UNCHECKED_ERROR * abs(s[last] - s[first]) / scale.stress_range)
     return (stress / strain if stress * strain > 0 else math.nan), error, first, last
