@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 import statistics
@@ -68,9 +69,12 @@ def _column(heading: str, unit_cell: str, body: list[Cell], file_mark: str | Non
         unit = statistics.mode(filter(None, (cells.split_unit(cell)[1] for cell in probe)))
         present = [cells.split_unit(cell)[0] for cell in present]
     mark = cells.decimal_mark(present) or file_mark
-    return Column(
-        heading, name, "s" if kind is Kind.STAMP else unit, kind, mark, len(present) / len(body)
-    )
+    counts = [
+        int(text) for text in map(cells.text_of, present) if text.isdecimal() and len(text) < 16
+    ]
+    rising = len(counts) == len(body) and all(a < b for a, b in itertools.pairwise(counts))
+    unit = "s" if kind is Kind.STAMP else unit
+    return Column(heading, name, unit, kind, mark, len(present) / len(body), rising)
 
 
 def _kind(name: str, probe: list[Cell]) -> Kind:

@@ -68,8 +68,8 @@ class Export(Source):
         ]
         notes = [note for each in (self.chain, *parts, *self.peaks) if each for note in each.notes]
         specimen = Specimen()
-        for each in (*self.peaks, *reversed(parts)):
-            specimen = specimen.updated(each.geometry.specimen)
+        for geometry in [p.geometry for p in self.peaks] + [p.geometry for p in reversed(parts)]:
+            specimen = specimen.updated(geometry.specimen)
         provenance = _provenance(files, self.main.table) | {
             f"{key} from": origin for key, origin in self.main.geometry.origins.items()
         }

@@ -113,7 +113,7 @@ def _units_below(shapes: Sequence[_Shape], names: int, stop: int) -> int | None:
 
 def _best_names(shapes: Sequence[_Shape], run: _Run, floor: int) -> tuple[float, int] | None:
     """The score and index of the likeliest row of names, at or after `floor`."""
-    scored = []
+    scored: list[tuple[float, int]] = []
     for at in range(max(floor, run.start - MAX_HEADER_ROWS), run.start):
         shape = shapes[at]
         covered = shape.texts & run.places

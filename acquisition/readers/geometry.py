@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from srplab.acquisition.readers import cells, vocabulary
 from srplab.acquisition.readers.cells import Cell, Row
+from srplab.acquisition.readers.table import Table
 from srplab.acquisition.readers.vocabulary import any_of, words
 from srplab.core.specimen import Specimen, round_area
 from srplab.core.units import conversion, recognise
@@ -57,10 +59,15 @@ class Geometry:
     notes: tuple[str, ...]
 
 
+def _split_label(label: str) -> tuple[str, str | None]:
+    name, unit = vocabulary.split_brackets(label.strip(" :=#")) or (label, None)
+    cuts = [] if unit else vocabulary.suffixes(name)
+    sizes = (cut for cut in cuts if (known := recognise(cut[1])) and known[1] in ("mm", "mm^2"))
+    return next(sizes, (name, unit))
+
+
 def _size(label: str, value: Cell, units: Sequence[Cell], place: str) -> Size | None:
-    name, own_unit = vocabulary.split_brackets(label.strip(" :=#")) or (label, None)
-    if own_unit is None and (cuts := vocabulary.suffixes(name)):
-        name, own_unit = cuts[0]
+    name, own_unit = _split_label(label)
     match = _VALUE.fullmatch(cells.text_of(value))
     if match is None or _NOT_INITIAL.search(words(name)):
         return None
@@ -76,7 +83,7 @@ def _size(label: str, value: Cell, units: Sequence[Cell], place: str) -> Size | 
     return None
 
 
-def _stated(preamble: Sequence[tuple[str, Row]]) -> Iterator[Size | None]:
+def _stated(preamble: Sequence[tuple[str, Row]], sheet: str) -> Iterator[Size | None]:
     for at, (place, row) in enumerate(preamble):
         present = [cell for cell in row.cells if cell != ""]
         for i, label in enumerate(present):
@@ -93,28 +100,41 @@ def _stated(preamble: Sequence[tuple[str, Row]]) -> Iterator[Size | None]:
                 yield _size(
                     match[1].strip(" ,;"), match[2], [match[3].rstrip(",;"), *beside[:1]], place
                 )
-        yield from _stated_below(place, row, [below for _, below in preamble[at + 1 : at + 4]])
+        below = (row for _, row in itertools.islice(preamble, at + 1, None))
+        yield from _stated_below(place, row, below, sheet)
 
 
-def _stated_below(place: str, names: Row, below: list[Row]) -> Iterator[Size | None]:
-    """Sizes in a table of results that has one specimen: names, perhaps units, then values."""
-    if any(map(cells.is_number, names.cells)):
+def _stated_below(
+    place: str, names: Row, below: Iterable[Row], sheet: str
+) -> Iterator[Size | None]:
+    """Sizes in a table of results: names, perhaps units, then a row for each specimen."""
+    named = [
+        i
+        for i, cell in enumerate(names.cells)
+        if any(pattern.search(words(_split_label(str(cell))[0])) for pattern in _KEYS.values())
+    ]
+    if not named or any(map(cells.is_number, names.cells)):
         return
-    for i, label in enumerate(names.cells):
-        under = [row.cells[i] for row in below if i < len(row.cells) and row.line > names.line]
-        values = [cell for cell in under if cells.is_number(cell)]
-        if (
-            label
-            and values
-            and all(vocabulary.is_unit(str(c)) for c in under[: under.index(values[0])])
-        ):
-            yield from (_size(str(label), value, under[:1], place) for value in values)
+    rows = [row.cells for row in itertools.takewhile(lambda row: row.line > names.line, below)]
+    for i in named:
+        units = [row[i] for row in rows[:1] if i < len(row) and vocabulary.is_unit(str(row[i]))]
+        has_value = [i < len(row) and cells.is_number(row[i]) for row in rows[len(units) :]]
+        results = rows[len(units) :][: [*has_value, False].index(False)]
+        # Of several specimens, this table's is the one that its sheet is named after.
+        own = [row for row in results if any(_names_sheet(cell, sheet) for cell in row)]
+        if len(values := {row[i] for row in own or results}) == 1:
+            yield _size(str(names.cells[i]), values.pop(), units, place)
 
 
-def find_geometry(preamble: Sequence[tuple[str, Row]]) -> Geometry:
+def _names_sheet(cell: Cell, sheet: str) -> bool:
+    name = words(cell) if isinstance(cell, str) else ""
+    return bool(name) and f" {words(sheet)}".endswith(f" {name}")
+
+
+def find_geometry(table: Table) -> Geometry:
     """The cross-section and gauge length. A size with no unit, or two values, is not used."""
     stated: dict[str, list[Size]] = defaultdict(list)
-    for size in filter(None, _stated(preamble)):
+    for size in filter(None, _stated(table.preamble, table.part)):
         stated[size.key].append(size)
     sizes, notes = {}, []
     for key, (first, *others) in stated.items():

@@ -31,7 +31,7 @@ class Part:
     """A table of samples as the user's options, its own words and physics explain it."""
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
-        self.table, self.geometry = table, find_geometry(table.preamble)
+        self.table, self.geometry = table, find_geometry(table)
         self.specimen = self.geometry.specimen.updated(options.specimen())
         self.sample, self._is_whole = first_rows(table)
         found = assign(table, self.sample, options)
@@ -51,6 +51,7 @@ class Part:
         self._check_order()
         self._infer_units()
         self._check_strain()
+        self._note_geometry(options)
 
     def _check_order(self) -> None:
         steps = np.diff(self.sample[self.roles["time"]]) if "time" in self.roles else np.empty(0)
@@ -123,6 +124,16 @@ class Part:
                     "no extensometer's, and includes the stretch of the load train"
                 )
                 return
+
+    def _note_geometry(self, options: ReadOptions) -> None:
+        """Every result rests on these sizes, so say where they were read."""
+        for role, key, what in (
+            ("stress", "area_mm2", "cross-section"),
+            ("strain", "gauge_length_mm", "gauge length"),
+        ):
+            is_used = role not in self.roles and STAND_INS[role] in self.roles
+            if is_used and key in self.geometry.origins and not getattr(options.specimen(), key):
+                self.notes.append(f"the file gives the {what}, in {self.geometry.origins[key]}")
 
     def heading(self, role: str) -> str:
         return self.table.columns[self.roles[role]].heading

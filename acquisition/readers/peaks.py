@@ -56,7 +56,10 @@ def is_peak_table(table: Table) -> bool:
         and not vocabulary.statistic(column.name)
         for column in table.columns
     )
-    return not sampled and any(_statistics(table, role) for role in ("stress", "force"))
+    by_cycle = any(c.counts_rows and quantity_of(c, {}) == "cycle" for c in table.columns)
+    return (by_cycle or not sampled) and any(
+        _statistics(table, role) for role in ("stress", "force")
+    )
 
 
 def _extremes(found: dict[str, Floats]) -> dict[str, Floats]:
@@ -84,7 +87,7 @@ class PeakTable:
         specimen: Specimen | None = None,
         units: Mapping[str, str | None] | None = None,
     ) -> None:
-        self.table, self.geometry = table, find_geometry(table.preamble)
+        self.table, self.geometry = table, find_geometry(table)
         if units is not None:
             own = {
                 r: n
@@ -101,7 +104,10 @@ class PeakTable:
         self.holds = {} if self._cycle is None else {self._cycle: "cycle"}
         """What each column that is used holds, by position."""
         if self._cycle is None:
-            absent = "no column of the peak table is the cycle; name it with --map cycle=COLUMN"
+            absent = (
+                "it has peaks of the load but no cycle number; name that with --map cycle=COLUMN, "
+                "or, if each row is a test, give it to srplab fit"
+            )
             self.problems.append(roles.ties.get("cycle", absent))
         self._factors: dict[str, dict[str, tuple[int, float]]] = {}
         for role in _KEYS:

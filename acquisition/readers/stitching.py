@@ -150,7 +150,7 @@ class Stitcher:
         before, now, after = (raw[WINDOW + shift : WINDOW + shift + count] for shift in (-1, 0, 1))
         margin = JITTER_STEPS * self._step
         stray = (before <= after) & ((now < before - margin) | (now > after + margin))
-        for row in np.flatnonzero(stray):
+        for row in np.flatnonzero(stray).tolist():
             message = f"the time {now[row]:g} is out of order, and is taken as missing"
             self._marks[self._done + row].append(Event("clock", message, count=1))
         now[stray] = np.nan

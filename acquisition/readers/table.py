@@ -44,6 +44,8 @@ class Column:
     """None if the first rows do not show it."""
     share_filled: float = 1.0
     """Of the first rows."""
+    counts_rows: bool = False
+    """Its first rows hold whole numbers, each above the last."""
     crosshead: bool = False
     """The dialect knows this for the actuator's travel, though its name does not say so."""
 

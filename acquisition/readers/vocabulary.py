@@ -62,8 +62,9 @@ DERIVED = any_of(
     "inelastic elastic elastique elastica "
     "thermal thermique termica transverse transversal transversale lateral diametral radial hoop "
     "shear torsion torsional modulus energy offset speed velocity vitesse velocidad frequency "
-    "period gain status state mode type remaining hold dwell drop",
-    "geschwindigkeit plastisch elastisch thermisch quer abweichung verhaltnis grenz",
+    "period gain status state mode type remaining hold dwell drop noise "
+    "failure rupture fracture initiation life",
+    "geschwindigkeit plastisch elastisch thermisch quer abweichung verhaltnis grenz bruch",
 )
 STATISTICS = {
     "max": any_of("max maximum maximal[e]? maxim[ao] peak upper pic pico", r"\bober"),

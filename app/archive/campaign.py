@@ -89,11 +89,11 @@ def _options(keys: _Defaults, path: Path) -> ReadOptions:
 
 
 def _over(base: ReadOptions, newer: ReadOptions) -> ReadOptions:
-    given = {key: value for key, value in vars(newer).items() if value is not None}
-    merged = {key: {**getattr(base, key), **given[key]} for key in ("map", "unit", "scale")}
+    given: dict[str, Any] = {key: value for key, value in vars(newer).items() if value is not None}
+    given |= {key: {**getattr(base, key), **given[key]} for key in ("map", "unit", "scale")}
     if given.keys() & _CROSS_SECTION:
         base = replace(base, diameter=None, area=None)
-    return replace(base, **(given | merged))
+    return replace(base, **given)
 
 
 def _stated(test: _Test, defaults: _Defaults) -> dict[str, Any]:

@@ -22,7 +22,8 @@ _KIND_WORDS = (
 
 def files_in(folder: Path) -> tuple[list[Path], list[Path]]:
     """The files below a folder that may hold data, and those whose names say that they do not."""
-    data, others = {}, []
+    data: dict[Path, None] = {}
+    others = []
     for path in sorted(folder.rglob("*")):
         parts = path.relative_to(folder).parts
         is_hidden = any(part.startswith((".", "~$", "__")) for part in parts)

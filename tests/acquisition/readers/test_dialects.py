@@ -99,6 +99,16 @@ def test_a_workbook_gives_geometry_from_one_sheet_and_samples_from_another(read,
     assert_is_the_loop(read(workbook(tmp_path / "a.xlsx", Results=results, Values=values)))
 
 
+def test_of_several_specimens_in_a_table_of_results_the_sheets_own_is_taken(read, tmp_path):
+    results = [["", "d0"], ["", "mm"], ["A 1", 5.9], ["A 2", 5.95], ["A 3", 6]]
+    values = [["time [s]", "force [N]", "strain [-]"], *zip(TIME, FORCE, STRAIN, strict=True)]
+    own = workbook(tmp_path / "a.xlsx", **{"Results": results, "Values A 3": values})
+    assert_is_the_loop(read(own))
+    assert "cross-section, in sheet 'Results', row 1: 'd0' is 6 mm" in read(own).notes
+    unknown = workbook(tmp_path / "b.xlsx", Results=results, Values=values)
+    assert read(unknown).source.header.specimen.area_mm2 is None
+
+
 def test_cells_shown_as_percent_are_not_divided_by_a_hundred_twice(read, tmp_path):
     rows = [["time [s]", "stress [MPa]", "strain [%]"], *zip(TIME, STRESS, STRAIN, strict=True)]
     book = openpyxl.load_workbook(workbook(tmp_path / "a.xlsx", Values=rows))

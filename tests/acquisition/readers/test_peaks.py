@@ -28,6 +28,11 @@ def test_peak_forces_without_an_area_name_the_flag(read):
         _ = read(FORCES).peaks
 
 
+def test_a_table_of_tests_is_not_taken_for_the_peaks_of_one(read):
+    with pytest.raises(SrplabError, match="srplab fit"):
+        _ = read(FORCES.replace("Cycle", "Cycles to failure"), area="10 mm^2").peaks
+
+
 def test_a_missing_peak_stays_missing(read):
     peaks = read('Cycle,Max stress [MPa],Min stress [MPa]\n1,".",-310\n2,290,-300\n3,1,-1\n').peaks
     assert str(peaks["max_stress_mpa"]) == "[nan, 290.0, 1.0]"
