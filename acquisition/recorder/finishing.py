@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -116,19 +116,26 @@ def _build(journal: Journal, schedule: ScheduleConfig | None) -> tuple[Tally, li
             "move it away, then run this command with --finish"
         )
     journal.header = journal.opening.header  # without the note that it is unfinished
-    source, warnings = _thinned(journal, schedule) if schedule else (journal, [])
+    if schedule is None:
+        return _write(journal, journal), []
+    try:
+        from srplab.acquisition.recorder.schedule import Thinned  # numba is slow to load
+
+        thinned = Thinned(journal, schedule)
+        return _write(journal, thinned, thinned.check), []
+    except Exception as error:  # no failure of the analysis may cost the record
+        warning = f"the schedule is not applied, and every sample is kept: {error}"
+    return _write(journal, journal), [warning]
+
+
+def _write(
+    journal: Journal, source: Source, check: Callable[[Source], None] | None = None
+) -> Tally:
     written = _Tallied(source, json.dumps({**journal.last.state, "waiting": []}))
     with atomic_output(journal.record, force=True) as partial:
         write_record(written, partial)
         if _tally(Record(partial)) != written.tally:
             raise OSError("it does not read back as it was written")
-    return written.tally, warnings
-
-
-def _thinned(journal: Journal, schedule: ScheduleConfig) -> tuple[Source, list[str]]:
-    from srplab.acquisition.recorder.schedule import Thinned
-
-    try:
-        return Thinned(journal, schedule), []
-    except Exception as error:  # no failure of the analysis may cost the record
-        return journal, [f"the schedule is not applied, and every sample is kept: {error}"]
+        if check:
+            check(Record(partial))
+    return written.tally

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from array import array
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ class LoadDrop:
 
     def __init__(self, share: float) -> None:
         self._share = share
+        self._peaks, self._durations = array("d"), array("d")
         self._reference = self._cycle_s = self._loaded_s = math.nan
         self._dropped: str | None = None
         self._unloaded = False
@@ -32,16 +34,18 @@ class LoadDrop:
         return self._dropped
 
     def add_cycles(self, rows: NDArray[Any]) -> None:
-        """`rows` is the whole cycle table. Only a few of them are looked at."""
-        if len(rows) <= LASTING_CYCLES:
+        """Take in the cycles that have just become complete."""
+        self._peaks.extend(rows["max_stress_mpa"])
+        self._durations.extend(rows["duration_s"])
+        if (earlier := len(self._peaks) - LASTING_CYCLES) < 1:
             return
-        middle, side = (len(rows) - LASTING_CYCLES) // 2, REFERENCE_CYCLES // 2
-        around = rows[max(middle - side, 0) : min(middle + side + 1, len(rows) - LASTING_CYCLES)]
         # While the alarm is on its reference stands, or the low cycles would become the norm.
         if self._dropped is None:
-            self._reference = float(np.median(around["max_stress_mpa"]))
-            self._cycle_s = float(np.median(around["duration_s"]))
-        peaks = rows["max_stress_mpa"][-LASTING_CYCLES:]
+            middle, side = earlier // 2, REFERENCE_CYCLES // 2
+            around = slice(max(middle - side, 0), min(middle + side + 1, earlier))
+            self._reference = float(np.median(self._peaks[around]))
+            self._cycle_s = float(np.median(self._durations[around]))
+        peaks = np.array(self._peaks[earlier:])
         low = peaks < (1 - self._share) * self._reference
         if low.all() and self._reference > 0:
             self._dropped = (

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from srplab.cli.flags import Command, flag_group
+from srplab.cli.loops import study_flags
 from srplab.core.errors import SrplabError
+from srplab.partition.settings import Settings
 
 if TYPE_CHECKING:
     from srplab.acquisition.source import Source
@@ -38,7 +40,9 @@ def seconds_or_quantity(duration: str) -> str:
     return f"{duration} s" if duration.replace(".", "", 1).isdigit() else duration
 
 
+@study_flags
 def _monitor(
+    settings: Settings,
     dashboard: Annotated[bool, Option("--dashboard", help="Serve the live page.")] = False,
     host: Annotated[str | None, Option(help=f"The page's address, if not {HOST}.")] = None,
     port: Annotated[
@@ -53,7 +57,7 @@ def _monitor(
     if not dashboard and (host is not None or port is not None):
         raise SrplabError("--host and --port are for the live page; add --dashboard")
     address = (host or HOST, PORT if port is None else port) if dashboard else None
-    return Monitor(address, model)
+    return Monitor(address, model, settings)
 
 
 def monitor_flags(command: Command) -> Command:

@@ -41,6 +41,16 @@ function list(id, texts) {
   if (byId(id).textContent !== texts.join("")) byId(id).replaceChildren(...texts.map((text) => element("li", text)));
 }
 
+function lifeFigure(life) {
+  const span = (low, high) => `${whole(low)} to ${whole(high)}`;
+  if (!known(life.predicted_life) && known(life.bound_low)) return ["Life bounds [cycles]", span(life.bound_low, life.bound_high)];
+  const doubts = [
+    known(life.interval_low) && `95 %: ${span(life.interval_low, life.interval_high)}`,
+    life.extrapolated && "extrapolated",
+  ];
+  return ["Expected life [cycles]", whole(life.predicted_life), doubts.filter(Boolean).join(", ")];
+}
+
 function showFigures({ status, analysis: { last, life } }) {
   const heat = status.instruments.flatMap((each) => each.values).find((value) => value.role === "temperature");
   const figures = [
@@ -50,8 +60,9 @@ function showFigures({ status, analysis: { last, life } }) {
     ["Inelastic strain range [%]", percent(last?.inelastic_strain_range)],
   ];
   if (heat) figures.push(["Temperature", reading(heat)]);
-  if (life) figures.push(["Expected life [cycles]", life.text]);
-  byId("figures").replaceChildren(...figures.map(([name, text]) => element("div", element("dt", name), element("dd", text))));
+  if (life) figures.push(lifeFigure(life));
+  byId("figures").replaceChildren(...figures.map(
+    ([name, ...texts]) => element("div", element("dt", name), ...texts.map((text) => element("dd", text)))));
 }
 
 function showPlots({ analysis: { loop, reference, peaks, temperature }, analysis_trouble: trouble }) {

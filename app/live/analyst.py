@@ -13,12 +13,10 @@ import sys
 import threading
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from srplab.acquisition.recorder.recorder import Recorder
-
-if TYPE_CHECKING:
-    from srplab.partition.settings import Settings
+from srplab.partition.settings import Settings
 
 WORKER = (sys.executable, "-P", "-m", "srplab.live.worker")
 FIRST_RESTART_S, LONGEST_RESTART_S = 5.0, 3600.0  # each restart reads the whole journal again

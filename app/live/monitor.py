@@ -6,7 +6,6 @@ import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from srplab.acquisition.convert import missing
 from srplab.acquisition.recorder.recorder import Recorder
@@ -14,9 +13,7 @@ from srplab.dashboard.server import Dashboard
 from srplab.live.analyst import Analyst, Job
 from srplab.live.terminal import Terminal
 from srplab.live.view import View
-
-if TYPE_CHECKING:
-    from srplab.partition.settings import Settings
+from srplab.partition.settings import Settings
 
 REFRESH_S = 0.25
 

@@ -14,15 +14,14 @@ FINEST_STEP = 1 / 600  # of a loop's height and width: under a pixel
 
 def _bucket_extremes(y: Floats, buckets: NDArray[np.intp]) -> NDArray[np.intp]:
     """The places of each bucket's lowest and highest value, so that no excursion is hidden."""
-    starts = np.flatnonzero(np.diff(buckets, prepend=-1))
-    places = [0, len(y) - 1]
-    for start, stop in zip(starts, [*starts[1:], len(y)], strict=True):
-        part = y[start:stop]
-        if np.isnan(part).all():
-            places.append(start)
-        else:
-            places += [start + np.nanargmin(part), start + np.nanargmax(part)]
-    return np.unique(places)
+    opens = np.diff(buckets, prepend=-1) > 0
+    starts, own = np.flatnonzero(opens), np.cumsum(opens) - 1
+    places = [np.array([0, len(y) - 1])]
+    for extreme in (np.fmin, np.fmax):
+        best = extreme.reduceat(y, starts)[own]
+        hits = np.flatnonzero((y == best) | np.isnan(best))  # an empty bucket stays a hole
+        places.append(hits[np.diff(own[hits], prepend=-1) > 0])
+    return np.unique(np.concatenate(places))
 
 
 def envelope(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -46,8 +45,8 @@ class History:
         if len(self.x) > 4 * BUCKETS:
             self.x, self.y = envelope(self.x, self.y)
 
-    def points(self) -> dict[str, Floats]:
-        return {"x": self.x, "y": self.y}
+    def points(self) -> dict[str, Floats] | None:
+        return {"x": self.x.round(3), "y": self.y.round(2)} if len(self.x) else None
 
 
 def _moving(points: Floats, step: float) -> NDArray[np.bool_]:

@@ -53,7 +53,7 @@ def alarmed_cycles(peaks, drop):
     rows = np.zeros(len(peaks), [(k, float) for k in ("cycle", "max_stress_mpa", "duration_s")])
     rows["cycle"], rows["max_stress_mpa"], rows["duration_s"] = np.arange(len(peaks)) + 1, peaks, 4
     for count in range(1, len(rows) + 1):
-        drop.add_cycles(rows[:count])
+        drop.add_cycles(rows[count - 1 : count])
         if drop.message:
             yield count
 

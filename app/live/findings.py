@@ -1,0 +1,60 @@
+"""What the page shows of a study: small, whatever the size of the test."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from srplab.acquisition.cycles.table import Table
+from srplab.live.sketches import Trace, envelope
+from srplab.partition.parts import PARTS
+from srplab.partition.study import Study
+
+LATEST_CYCLES = 8
+MEASURED = (
+    *("cycle", "max_stress_mpa", "min_stress_mpa"),
+    *("total_strain_range", "inelastic_strain_range", "modulus_mpa"),
+)
+NO_STUDY: dict[str, Any] = {"split": None, "reference": None, "cycles": [], "life": None}
+
+
+def read_model(path: Path) -> Any:
+    from srplab.analysis.model_file import load_model  # scipy is loaded only if it is needed
+
+    return load_model(path)
+
+
+def peaks(table: Table) -> dict[str, Any]:
+    cycles = table["cycle"]
+    curves = {side: envelope(cycles, table[f"{side}_stress_mpa"]) for side in ("max", "min")}
+    return {side: {"x": x, "y": np.round(y, 2)} for side, (x, y) in curves.items()}
+
+
+def of_study(study: Study, model: Any) -> dict[str, Any]:
+    row, table = study.test_row(), study.table
+    split = {key: row[key] for key in ("cycle", "method", *PARTS)}
+    latest = {key: table[key][-LATEST_CYCLES:] for key in (*MEASURED, *PARTS)}
+    life = _life(model, row) if model else None
+    return {
+        "split": split | {"fractions": {part: row[f"f_{part}"] for part in PARTS}},
+        "reference": _reference(study),
+        "cycles": [dict(zip(latest, r, strict=True)) for r in zip(*latest.values(), strict=True)],
+        "life": life,
+        "warnings": [*row["warnings"], *(life["warnings"] if life else ())],
+    }
+
+
+def _reference(study: Study) -> dict[str, Any] | None:
+    if study.reference_loop is None:
+        return None
+    trace = Trace()
+    trace.add(study.reference_loop)
+    return {"cycle": study.row["cycle"], **trace.points()}
+
+
+def _life(model: Any, row: dict[str, Any]) -> dict[str, Any]:
+    from srplab.analysis.prediction import predict_row
+
+    return predict_row(model, row | {"warnings": []})
