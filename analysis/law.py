@@ -32,6 +32,8 @@ class Solution:
     warnings: tuple[str, ...] = ()
     free: Floats | None = None
     """For a maximum-likelihood fit, a column for each direction in which the vector could move."""
+    scatters: Floats | None = None
+    """For lines that are regressed apart, the scatter behind each entry of the vector."""
     ranges: Ranges = field(default_factory=dict)
     """Where constants that were not fitted hold."""
     derived: Mapping[str, Any] = field(default_factory=dict)

@@ -108,7 +108,8 @@ def assess(law: Law, solution: Solution, table: Table) -> Uncertainty | None:
         response = _response(law, constants, table)
         leftover = (np.eye(len(table)) - gradient @ response)[table.failed]
         scatter = likeliest * np.sqrt(failures / np.sum(leftover**2))
-        return Uncertainty(float(scatter), freedom, scatter**2 * response @ response.T)
+        response *= scatter if solution.scatters is None else solution.scatters[:, None]
+        return Uncertainty(float(scatter), freedom, response @ response.T)
     scatter = likeliest * np.sqrt(failures / freedom)
     weighted = np.sqrt(information(residuals / likeliest, table.runout))[:, None] * gradient @ free
     if np.linalg.matrix_rank(weighted, tol=1e-7) < free.shape[1]:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from srplab.analysis.constants import Constants
 from srplab.analysis.law import Points, Solution
-from srplab.analysis.regression import Regress, fit_line, spans
+from srplab.analysis.regression import Regress, fit_line, scatter_of, spans
 from srplab.analysis.strain_curve import StrainCurve, transition
 from srplab.analysis.table import Table
 
@@ -24,13 +24,14 @@ class StrainLife(StrainCurve):
     regress: Regress = Field("life", description="regress life on strain, or strain on life")
 
     def solve(self, table: Table) -> Solution:
-        lines = {
-            name: fit_line(
-                p.size[p.rows], p.life[p.rows], table.runout[p.rows], self.regress, "tests"
-            )
-            for name, p in self.points(Constants(), table).items()
-        }
-        return Solution(Constants(lines))
+        lines, scatters = {}, []
+        for name, points in self.points(Constants(), table).items():
+            size, life, runout = (x[points.rows] for x in (points.size, points.life, table.runout))
+            lines[name] = fit_line(size, life, runout, self.regress, "tests")
+            failures = np.sum(~runout)
+            likeliest = scatter_of(np.log(life / lines[name].life(size)), runout)
+            scatters += [likeliest * np.sqrt(failures / max(failures - 2, 1))] * 2
+        return Solution(Constants(lines), scatters=np.array(scatters))
 
     def points(self, constants: Constants, table: Table) -> Mapping[str, Points]:
         sizes = {name: table[f"{name}_strain_range"] for name in self.line_names}

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullFormatter, PercentFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
 
 from srplab.analysis.law import Points
 from srplab.analysis.model import Band, Model
@@ -20,6 +20,7 @@ from srplab.reports.figure import AMBER, COLOURS, GREY, INK, MARKERS, SKY, Pictu
 MOST_RANKED = 12
 _MARGIN = 2.2  # A factor, around the tests on a log axis.
 _REACH = 1.15  # A line is drawn this factor past its outermost tests.
+_FEW_DECADES = 50  # A shorter log axis may hold only one power of ten to label.
 _LEGEND: dict[str, Any] = {"fontsize": 8, "frameon": False}
 
 
@@ -62,9 +63,11 @@ def life_lines(model: Model, band: Band, table: Table, name: str) -> Picture | N
     quantity = next(iter(model.law.line_names.values()))
     quantity = quantity if len(set(model.law.line_names.values())) == 1 else "strain range"
     life = _life_label(model.life) + (" at 1 Hz" if "k" in band.constants.values else "")
-    _log_axes(axes, life, quantity.capitalize().replace("[mpa]", "[MPa]"))
     axes.set_xlim(min(lives) / _MARGIN, max(lives) * _MARGIN)
-    axes.legend(loc="best", **_LEGEND)
+    _log_axes(axes, life, quantity.capitalize().replace("[mpa]", "[MPa]"))
+    axes.legend(
+        loc="best", title=str(band.limits).replace("degC", "°C"), title_fontsize=8, **_LEGEND
+    )
     caption = f"Life lines{f', {band.limits}' if str(band.limits) else ''}."
     if model.law.lines_optional:
         caption += " Each point is a test's life as a pure loop, with the other damage taken away."
@@ -111,9 +114,10 @@ def predicted_against_observed(
         axes.plot([], [], "o", color=INK, mfc="none", ms=5, label="not in the fit")
     if any(table.runout.any() for table, _ in groups):
         axes.plot([], [], ">", color=GREY, mfc="none", label="runout")
+    axes.set(xlim=ends, ylim=ends)
     life = _life_label(life).lower()
     _log_axes(axes, f"Observed {life}", f"Predicted {life}")
-    axes.set(xlim=ends, ylim=ends, aspect="equal")
+    axes.set_aspect("equal")
     axes.legend(loc="upper left", **_LEGEND)
     return Picture(name, caption, figure)
 
@@ -168,8 +172,10 @@ def _log_axes(axes: Axes, across: str, up: str) -> None:
     axes.set(xscale="log", yscale="log", xlabel=across, ylabel=up)
     for axis in (axes.xaxis, axes.yaxis):
         low, high = axis.get_view_interval()
-        if high > 10 * low:
-            axis.set_minor_formatter(NullFormatter())
+        axis.set_minor_formatter(NullFormatter())
+        if high < _FEW_DECADES * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 4 * low else "all"))
+            axis.set_major_formatter("{x:g}")
 
 
 def _life_label(life: str) -> str:

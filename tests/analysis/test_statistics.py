@@ -165,3 +165,11 @@ def test_a_banded_model_predicts_with_the_band_of_each_test(campaign):
 def test_a_band_that_cannot_be_fitted_is_named(marm):
     with pytest.raises(SrplabError, match="from 1100 degC: no test"):
         life.fit(marm, bands=1100)
+
+
+def test_each_strain_life_line_has_the_intervals_of_its_own_regression(marm):
+    both, alone = (
+        life.fit(marm, name).result()["lines"] for name in ("strain-life", "coffin-manson")
+    )
+    expected = alone["inelastic"]["exponent_interval"]
+    assert both["inelastic"]["exponent_interval"] == approx(expected, rel=1e-4)
