@@ -34,6 +34,8 @@ class Solution:
     """For a maximum-likelihood fit, a column for each direction in which the vector could move."""
     scatters: Floats | None = None
     """For lines that are regressed apart, the scatter behind each entry of the vector."""
+    degrees_of_freedom: int | None = None
+    """Of those scatters: each such line uses up two of the tests, whatever the others do."""
     ranges: Ranges = field(default_factory=dict)
     """Where constants that were not fitted hold."""
     derived: Mapping[str, Any] = field(default_factory=dict)

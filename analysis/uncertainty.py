@@ -96,6 +96,8 @@ def assess(law: Law, solution: Solution, table: Table) -> Uncertainty | None:
     constants, free = solution.constants, solution.free
     failures = int(table.failed.sum())
     freedom = failures - (len(constants.vector()) if free is None else free.shape[1])
+    if solution.degrees_of_freedom is not None:
+        freedom = solution.degrees_of_freedom
     if freedom < 1:
         return None
     residuals = np.log(table["life"] / law.life(constants, table))

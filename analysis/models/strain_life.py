@@ -24,14 +24,17 @@ class StrainLife(StrainCurve):
     regress: Regress = Field("life", description="regress life on strain, or strain on life")
 
     def solve(self, table: Table) -> Solution:
-        lines, scatters = {}, []
+        lines, scatters, freedoms = {}, [], []
         for name, points in self.points(Constants(), table).items():
             size, life, runout = (x[points.rows] for x in (points.size, points.life, table.runout))
             lines[name] = fit_line(size, life, runout, self.regress, "tests")
-            failures = np.sum(~runout)
+            failures = int(np.sum(~runout))
+            freedoms.append(failures - 2)
             likeliest = scatter_of(np.log(life / lines[name].life(size)), runout)
             scatters += [likeliest * np.sqrt(failures / max(failures - 2, 1))] * 2
-        return Solution(Constants(lines), scatters=np.array(scatters))
+        return Solution(
+            Constants(lines), scatters=np.array(scatters), degrees_of_freedom=min(freedoms)
+        )
 
     def points(self, constants: Constants, table: Table) -> Mapping[str, Points]:
         sizes = {name: table[f"{name}_strain_range"] for name in self.line_names}
