@@ -40,7 +40,6 @@ def seconds_or_quantity(duration: str) -> str:
     return f"{duration} s" if duration.replace(".", "", 1).isdigit() else duration
 
 
-@study_flags
 def _monitor(
     settings: Settings,
     dashboard: Annotated[bool, Option("--dashboard", help="Serve the live page.")] = False,
@@ -62,7 +61,7 @@ def _monitor(
 
 def monitor_flags(command: Command) -> Command:
     """Decorates a command that takes `monitor: Monitor`."""
-    return flag_group("monitor", _monitor)(command)
+    return study_flags(flag_group("monitor", _monitor)(command))
 
 
 def tell(outcome: "Outcome") -> None:
