@@ -54,7 +54,7 @@ class GrowingExport:
             self.columns = Columns.of(table, configs)
         except SrplabError as error:
             raise SrplabError(f"{path}: {error}") from None
-        self._reader = table.text_reader()
+        self._path, self._reader = path, table.text_reader()
         self.tail = Tail(path, self._reader.layout.first_line)
         self._early: list[Floats | Event] = []
         first_rows = self._first_rows()
@@ -84,7 +84,12 @@ class GrowingExport:
 
     def _read(self) -> list[Floats | Event]:
         block = self.tail.block()
-        return [
+        items = [
             item if isinstance(item, Event) else np.column_stack([item[i] for i in sorted(item)])
             for item in (self._reader.feed(block) if block else ())
         ]
+        # After its first events the reader only counts, for an end that this file never reaches.
+        if count := self._reader._careful._untold.pop("skipped", 0):
+            message = f"{self._path}: {count} more rows are skipped (not whole rows of numbers)"
+            items.append(Event("skipped", message, count=count))
+        return items

@@ -42,7 +42,7 @@ class Gauge:
         self._heard = now
         self._valid = [now] * len(stream.channels)
         self._latest = [math.nan] * len(stream.channels)
-        self._counted, self._rate_hz = (now, 0), math.nan
+        self._counted, self._rate_hz = (math.nan, 0), math.nan
 
     def add(self, chunk: Chunk, now: float) -> None:
         self.samples, self._heard = self.samples + len(chunk), now
@@ -62,11 +62,12 @@ class Gauge:
                 return f"no '{channel.name}' from {self.stream.name} for over {patience_s:g} s"
         return None
 
-    def health(self, now: float, trouble: str | None) -> Health:
+    def health(self, now: float, time_s: float, trouble: str | None) -> Health:
+        """The rate is by `time_s`, the record's time, so that it holds at any speed of playing."""
         since, samples = self._counted
-        if now - since >= RATE_WINDOW_S:
-            self._counted = (now, self.samples)
-            self._rate_hz = (self.samples - samples) / (now - since)
+        if not samples or time_s - since >= RATE_WINDOW_S:
+            self._counted = (time_s, self.samples)
+            self._rate_hz = (self.samples - samples) / (time_s - since) if samples else math.nan
         values = tuple(
             Value(channel.name, channel.role, channel.unit, math.nan if trouble else value)
             for channel, value in zip(self.stream.channels, self._latest, strict=True)

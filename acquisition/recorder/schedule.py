@@ -83,11 +83,12 @@ class Thinned(Source):
             start, stop = int(row["first_sample"]), int(row["last_sample"]) + 1
             (block,) = read_loops(self._source, [(start, stop)])
             loop = Loop.of(row, block, specimen, found.thermal or Thermal(specimen))
-            step_s = row["duration_s"] / (stop - start)
+            unread = stop - start - len(block)  # a very long loop is not read whole
             for hold in loop.holds if loop else ():
                 start_s, duration_s = hold["start_time_s"], hold["duration_s"]
-                if duration_s > schedule.hold_samples * step_s:
+                if (count := hold["last"] - hold["first"] + unread) > schedule.hold_samples:
                     edges += [start_s, start_s + duration_s]
+                    step_s = duration_s / count
                     times.append(hold_times(start_s, duration_s, step_s, schedule.hold_samples))
         return np.sort(edges), np.sort(np.concatenate(times))
 

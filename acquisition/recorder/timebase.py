@@ -186,7 +186,8 @@ class Stamper:
         counting_begins = self._even and math.isnan(self.last)  # its zero meant nothing
         if self._shift == before or counting_begins:
             return []
-        return [Fault("clock", f"record time is now its own clock {self._shift:+.6f} s", 0)]
+        message = f"the record's time is now the instrument's own clock {self._shift:+.6f} s"
+        return [Fault("clock", message, 0)]
 
     def _follow(self, device: Floats, received: float, *, restarted: bool) -> Floats:
         offset = self._offset.add(float(device[-1]) - received, received)

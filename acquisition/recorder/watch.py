@@ -61,5 +61,5 @@ class Watch:
         self.recent.extend(events)
 
     def health(self) -> tuple[Health, ...]:
-        now = time.monotonic()
-        return tuple(g.health(now, self._intake.trouble(name)) for name, g in self._gauges.items())
+        now, time_s, trouble = time.monotonic(), self._intake.time_s(), self._intake.trouble
+        return tuple(g.health(now, time_s, trouble(name)) for name, g in self._gauges.items())

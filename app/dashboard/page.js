@@ -5,7 +5,7 @@ const REFRESH_MS = 1000;
 const GIVE_UP_MS = 5000;
 const SHOWN_EVENTS = 12;
 const PARTS = ["pp", "pc", "cp", "cc"];
-const [BLUE, ORANGE, GREY] = ["#0072b2", "#d55e00", "#a6a6a6"];
+const [BLUE, ORANGE, GREY] = ["#0072b2", "#d55e00", "#c4c4c4"];
 
 const byId = (id) => document.getElementById(id);
 const known = (value) => value !== null && value !== undefined;
@@ -70,7 +70,7 @@ function showPlots({ analysis: { loop, reference, peaks, temperature }, analysis
   const stress = { label: "Stress [MPa]", leastSpan: 10 };
   const trace = (from, name, colour) => ({ name, colour, x: scaled(from.strain, 100), y: from.stress });
   const loops = [
-    reference && trace(reference, `reference, cycle ${reference.cycle}`, GREY),
+    reference && { ...trace(reference, `reference, cycle ${reference.cycle}`, GREY), broad: true },
     loop && trace(loop, "current", BLUE),
   ];
   plot(byId("loop"), loops.filter(Boolean), { label: "Strain [%]", leastSpan: 0.01 }, stress, waiting("No samples yet"));
@@ -93,8 +93,9 @@ function showSplit(split) {
     return bar;
   });
   byId("split-bar").replaceChildren(...bars);
-  table("split", ["Part", "Strain range [%]", "Share [%]"],
-    parts.map((part) => row([part.toUpperCase(), percent(split[part]), percent(split.fractions[part], 1)])));
+  table("split", ["Part", "Strain range [%]", "\u00b1 (95 %)", "Share [%]"], parts.map((part) => row([
+    part.toUpperCase(), percent(split[part]), percent(split[`${part}_uncertainty`]), percent(split.fractions[part], 1),
+  ])));
 }
 
 function showCycles(cycles = []) {

@@ -1,4 +1,4 @@
-// Line plots in SVG. A series is {name, colour, x, y}; a null in x or y breaks its line.
+// Line plots in SVG. A series is {name, colour, broad, x, y}; a null in x or y breaks its line.
 
 const MARGIN = { left: 58, right: 14, top: 24, bottom: 40 };
 
@@ -60,7 +60,7 @@ export function plot(svg, series, x, y, whenEmpty) {
   add(svg, "text", { transform: `translate(12,${(top + bottom) / 2}) rotate(-90)`, ...middle }, y.label);
   const legend = add(svg, "text", { x: left, y: top - 9 });
   for (const line of series) {
-    add(svg, "path", { class: "series", stroke: line.colour, d: outline(line, across, up) });
+    add(svg, "path", { class: line.broad ? "series broad" : "series", stroke: line.colour, d: outline(line, across, up) });
     if (!line.name) continue;
     add(legend, "tspan", { fill: line.colour, "font-weight": "bold" }, "\u2014 ");
     add(legend, "tspan", {}, `${line.name}\u2003`);

@@ -49,7 +49,7 @@ class Dashboard(socketserver.ThreadingTCPServer):
                 f"the dashboard cannot listen on {host} port {port}: "
                 f"{getattr(error, 'strerror', error)}; choose another with --host or --port"
             ) from None
-        self._host, self._bound = host.lower(), ipaddress.ip_address(self.server_address[0])
+        self._host, self._bound = host.lower(), ipaddress.ip_address(self.socket.getsockname()[0])
         self._page: Callable[[], dict[str, Any]] | None = None
         self._state, self._made_at, self._making = b"", -FRESH_S, threading.Lock()
         self._seats = threading.BoundedSemaphore(MOST_CLIENTS)

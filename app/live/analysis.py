@@ -19,15 +19,37 @@ from srplab.acquisition.recorder import Journal
 from srplab.acquisition.recorder.loaddrop import LoadDrop
 from srplab.acquisition.source import Item, Summary
 from srplab.core.errors import SrplabError
+from srplab.core.samples import Floats
 from srplab.live import findings
 from srplab.live.analyst import Job
 from srplab.live.sketches import History, Trace
-from srplab.partition.study import study_rows
+from srplab.partition.study import Study
 
 # A study looks at every cycle, so it slows as the test grows. After each, the analysis rests this
 # many times as long, which keeps its share of a core the same for any number of cycles.
 REST_PER_STUDY = 20
-ROWS_AT_ONCE = 4096
+ROWS_AT_ONCE = 1024
+
+
+class _Loops(Columns):
+    """The newest rows wait in memory: stored a cycle at a time, weeks of them would read slowly."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._newest: Rows = np.empty(0, layout.ROW)
+
+    def add(self, rows: Rows) -> None:
+        self._newest = np.concatenate([self._newest, rows])
+        self.length += len(rows)
+        if len(self._newest) >= ROWS_AT_ONCE:
+            rows, self._newest = self._newest, self._newest[:0]
+            self.length -= len(rows)
+            self.append({key: rows[key] for key in layout.KEYS})
+
+    def read(self, key: str) -> Floats:
+        column = super().read(key)
+        column[self.length - len(self._newest) :] = self._newest[key]
+        return column
 
 
 class _Samples:
@@ -72,8 +94,7 @@ class LiveAnalysis:
         self._model = findings.read_model(job.model) if job.model else None
         has_samples = bool(self._journal.header.streams)
         self._samples = _Samples(self._journal, job.load_drop) if has_samples else None
-        self._loops, self._summaries = Columns(), Columns()
-        self._waiting: list[Rows] = []
+        self._loops, self._summaries = _Loops(), Columns()
         self._unread = self._journal.saved()
         self._changed, self._study_due, self._study_s = False, -math.inf, 0.0
 
@@ -89,16 +110,13 @@ class LiveAnalysis:
         if self._changed and (began := time.monotonic()) >= self._study_due:
             self._changed, news = False, self._study()
             # The lesser of two, since the first study includes compiling.
-            took, earlier = time.monotonic() - began, self._study_s
-            self._study_s, self._study_due = (
-                took,
-                began + took + REST_PER_STUDY * min(took, earlier),
-            )
+            took = time.monotonic() - began
+            self._study_due = began + took + REST_PER_STUDY * min(took, self._study_s)
+            self._study_s = took
             yield news
 
     def table(self) -> Table:
         """The cycles that are complete so far."""
-        self._store_waiting()
         return Table(self._loops, self._summaries)
 
     def _add(self, item: Item) -> None:
@@ -106,15 +124,8 @@ class LiveAnalysis:
             self._summaries.append(item.columns)
             self._changed = True
         elif self._samples and len(rows := self._samples.feed(item)):
-            self._waiting.append(rows)
+            self._loops.add(rows)
             self._changed = True
-            if sum(map(len, self._waiting)) >= ROWS_AT_ONCE:
-                self._store_waiting()
-
-    def _store_waiting(self) -> None:
-        if self._waiting:
-            rows, self._waiting = np.concatenate(self._waiting), []
-            self._loops.append({key: rows[key] for key in layout.KEYS})
 
     def _study(self) -> dict[str, Any]:
         table, journal = self.table(), self._journal
@@ -122,7 +133,7 @@ class LiveAnalysis:
         thermal = self._samples.stream.thermal if self._samples else None
         load = functools.partial(read_loops, journal)
         try:
-            found = study_rows(
+            found = Study(
                 journal.opening.header, table, load, self._job.settings, journal.label, thermal
             )
             return news | findings.of_study(found, self._model)

@@ -17,6 +17,7 @@ MEASURED = (
     *("cycle", "max_stress_mpa", "min_stress_mpa"),
     *("total_strain_range", "inelastic_strain_range", "modulus_mpa"),
 )
+UNCERTAINTIES = tuple(f"{part}_uncertainty" for part in PARTS)
 NO_STUDY: dict[str, Any] = {"split": None, "reference": None, "cycles": [], "life": None}
 
 
@@ -34,15 +35,16 @@ def peaks(table: Table) -> dict[str, Any]:
 
 def of_study(study: Study, model: Any) -> dict[str, Any]:
     row, table = study.test_row(), study.table
-    split = {key: row[key] for key in ("cycle", "method", *PARTS)}
+    split = {key: row[key] for key in ("cycle", "method", *PARTS, *UNCERTAINTIES)}
     latest = {key: table[key][-LATEST_CYCLES:] for key in (*MEASURED, *PARTS)}
     life = _life(model, row) if model else None
+    doubts = [f"expected life: {warning}" for warning in life["warnings"]] if life else []
     return {
         "split": split | {"fractions": {part: row[f"f_{part}"] for part in PARTS}},
         "reference": _reference(study),
         "cycles": [dict(zip(latest, r, strict=True)) for r in zip(*latest.values(), strict=True)],
         "life": life,
-        "warnings": [*row["warnings"], *(life["warnings"] if life else ())],
+        "warnings": [*row["warnings"], *doubts],
     }
 
 

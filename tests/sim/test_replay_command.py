@@ -67,9 +67,10 @@ def test_another_program_records_from_the_served_rig(tmp_path, record, rig, meas
 
     server = threading.Thread(target=serve, daemon=True)
     server.start()
-    while server.is_alive() and not served.exists():
+    deadline = time.monotonic() + 120
+    while server.is_alive() and not served.exists() and time.monotonic() < deadline:
         time.sleep(0.01)
-    live.record(served, tmp_path / "b.h5", stop=stop)
+    live.record(served, tmp_path / "b.h5", stop=stop, duration="120 s")
     strain = measured(Record(tmp_path / "b.h5")).strain
     assert strain == pytest.approx(measured(Record(record)).strain, abs=1e-7)
 

@@ -73,8 +73,9 @@ class Bench:
         return self
 
     def poll(self, times=1):
-        wanted = len(self.values) + times
+        wanted, deadline = len(self.values) + times, time.monotonic() + 120
         while len(self.values) < wanted:
+            assert time.monotonic() < deadline, "the driver gives no reading"
             self.read()
         return self
 

@@ -42,6 +42,7 @@ class Export:
         """Everything that there is."""
         quiet = 0
         while quiet < 3:
+            assert len(self.readings) < 10_000, "the driver never runs out of rows"
             self.readings.append(self.driver.read())
             quiet = 0 if len(self.readings[-1].values) else quiet + 1
         return self

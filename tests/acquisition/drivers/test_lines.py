@@ -1,5 +1,6 @@
 import socket
 import threading
+import time
 from itertools import pairwise
 
 import numpy as np
@@ -197,8 +198,9 @@ def test_a_burst_sent_just_before_the_peer_closes_is_kept_whole():
         threading.Thread(target=serve, daemon=True).start()
         driver, readings = create_driver(parse_instrument(LINES | {"port": port}, ""), Clock()), []
         driver.open()
+        deadline = time.monotonic() + 120
         with pytest.raises(InstrumentError, match="closed it"):
-            while True:
+            while time.monotonic() < deadline:
                 readings.append(driver.read())
         driver.close()
     got = np.concatenate([np.column_stack([r.device_time, r.values]) for r in readings])

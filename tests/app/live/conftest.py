@@ -4,18 +4,20 @@ import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 
 import numpy as np
 import pytest
 
 from srplab import live
+from srplab.acquisition.convert import blocks
 from srplab.acquisition.opening import open_source
 from srplab.acquisition.recorder import recorder
 from srplab.acquisition.source import Chunk, Event
 from srplab.core.errors import SrplabError
+from srplab.core.samples import Block
 
-PATIENCE_S = 120  # only a failing test waits this long
+PATIENCE_S = 240  # only a failing test waits this long; a first run compiles for a minute
 RIG = """
 [specimen]
 diameter = "6 mm"
@@ -36,18 +38,33 @@ def wait_for(condition):
     return found
 
 
+def in_background(function, *arguments, **keywords):
+    """Unlike an executor's, this thread cannot keep pytest from ending."""
+    future = Future()
+
+    def run():
+        try:
+            future.set_result(function(*arguments, **keywords))
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
+
 class Bench:
     """A controller on a loopback socket, its rig config, and the record that is made of it."""
 
-    wait_for = staticmethod(wait_for)
+    wait_for, in_background = staticmethod(wait_for), staticmethod(in_background)
 
-    def __init__(self, folder, cleanup):
+    def __init__(self, folder, logs, cleanup):
         self._cleanup = cleanup
         self._server = cleanup.enter_context(socket.create_server(("127.0.0.1", 0)))
         self._server.settimeout(PATIENCE_S)
         self._line = None
         self.port = f"socket://127.0.0.1:{self._server.getsockname()[1]}"
         self.rig, self.out = folder / "rig.toml", folder / "out" / "test.h5"
+        self._log = logs / "stderr.txt"
         self.rig.write_text(RIG.format(port=self.port))
 
     def configure(self, text):
@@ -69,6 +86,7 @@ class Bench:
     def write(self, data):
         if self._line is None:
             self._line = self._cleanup.enter_context(self._server.accept()[0])
+            self._line.settimeout(PATIENCE_S)
         self._line.sendall(data)
 
     def send(self, start, stop):
@@ -76,6 +94,13 @@ class Bench:
         before = self.saved().shape[1]
         self.write(self.lines(start, stop))
         wait_for(lambda: self.saved().shape[1] >= before + stop - start)
+
+    def play(self, source):
+        """Send a simulated test, as the controller would measure it."""
+        true = Block.join(list(blocks(source)))
+        force = true.stress * source.header.specimen.area_mm2 / 1000
+        self.write(self.text(np.array([true.time, force, 100 * true.strain, true.temperature])))
+        wait_for(lambda: self.saved().shape[1] == len(true))
 
     def hang_up(self):
         self._line.close()
@@ -97,26 +122,36 @@ class Bench:
     def recording(self, **keywords):
         """Record in another thread, until the block ends."""
         stop = threading.Event()
-        with ThreadPoolExecutor() as pool:
-            running = pool.submit(live.record, self.rig, self.out, stop=stop, **keywords)
-            try:
-                yield running
-            finally:
-                stop.set()
+        running = in_background(live.record, self.rig, self.out, stop=stop, **keywords)
+        try:
+            yield running
+        finally:
+            stop.set()
+            running.exception(PATIENCE_S)
         running.result()
 
     def process(self, *flags, **keywords):
         """Start `srplab record`, and wait until it says that it is recording."""
         command = [sys.executable, "-m", "srplab", "record", self.rig, "-o", self.out, *flags]
-        process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **keywords)
-        self._cleanup.enter_context(process)
+        with self._log.open("wb") as log:
+            process = subprocess.Popen(command, stderr=log, **keywords)
+        self._cleanup.callback(process.wait, PATIENCE_S)
         self._cleanup.callback(process.kill)
-        assert "recording to" in process.stderr.readline()
+        wait_for(lambda: process.poll() is not None or "recording to" in self.said())
+        assert process.poll() is None, self.said()
         return process
+
+    def said(self):
+        """What the latest process has written to standard error."""
+        return self._log.read_text("utf-8", "replace")
+
+    @staticmethod
+    def status_of(process):
+        return process.wait(PATIENCE_S)
 
 
 @pytest.fixture
-def bench(tmp_path, monkeypatch):
+def bench(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.setattr(recorder, "WRITE_EVERY_S", 0.02)
     with contextlib.ExitStack() as cleanup:
-        yield Bench(tmp_path, cleanup)
+        yield Bench(tmp_path, tmp_path_factory.mktemp("logs"), cleanup)

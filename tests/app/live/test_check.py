@@ -1,15 +1,13 @@
 import json
 import math
-import threading
 
 import pytest
 
 
 def check(bench, cli, data, *flags):
-    sender = threading.Thread(target=bench.write, args=(data,))
-    sender.start()
+    sending = bench.in_background(bench.write, data)
     outcome = cli("check", bench.rig, "--duration", "0.1 s", "--format", "json", *flags)
-    sender.join()
+    bench.wait_for(sending.done)
     return outcome
 
 

@@ -74,7 +74,7 @@ def test_after_kills_the_path_reads_as_it_was_and_resumes(bench):
         bench.send(start, start + 200)
         bench.write(bench.lines(start + 200, start + 300))
         process.kill()
-        process.wait()
+        bench.status_of(process)
         bench.hang_up()
         count = bench.saved().shape[1] - expected.shape[1]
         expected = np.hstack([expected, bench.rows(start, start + count)])
@@ -92,8 +92,7 @@ def test_a_signal_finishes_the_record(bench, name):
     process = bench.process()
     bench.write(bench.lines(0, 500))
     process.send_signal(getattr(signal, name))
-    assert "500 samples of lines" in process.communicate()[1]
-    assert process.returncode == 0
+    assert (bench.status_of(process), "500 samples of lines" in bench.said()) == (0, True)
     assert list(bench.out.parent.iterdir()) == [bench.out]
 
 
@@ -173,8 +172,8 @@ def test_a_full_disk_stops_with_all_so_far_intact_and_the_rest_counted(bench):
     process = bench.process(preexec_fn=limit, env=environment)
     bench.send(0, 1000)
     bench.write(bench.lines(1000, 6000))
-    said = process.communicate()[1]
-    assert (process.returncode, "--resume" in said, "Traceback" in said) == (2, True, False)
+    status, said = bench.status_of(process), bench.said()
+    assert (status, "--resume" in said, "Traceback" in said) == (2, True, False)
     kept = bench.saved().shape[1]
     assert_array_equal(bench.saved(), bench.rows(0, kept))
     assert [event.count for event in bench.events("unsaved")] == [6000 - kept]

@@ -133,7 +133,7 @@ def test_a_thermometer_that_is_lost_gives_no_number_and_is_found_again(lab, driv
         thermometer.config = patient.model_copy(update={"timeout": 0.01})
         rig.inject(0, kind, 0, 1e9)
         with pytest.raises(InstrumentError):
-            while True:
+            for _ in range(1000):
                 lost.append(thermometer.read())
         thermometer.close()
         rig.emulators[0].mishaps.planned.clear()

@@ -1,0 +1,136 @@
+import contextlib
+import math
+import sys
+import threading
+
+import pytest
+from numpy.testing import assert_array_equal
+
+from srplab.acquisition.cycles import cycle_table, layout
+from srplab.acquisition.record import Record
+from srplab.acquisition.recorder import finishing
+from srplab.acquisition.recorder.store import Store
+from srplab.live import analysis, analyst
+from srplab.live.analysis import LiveAnalysis
+from srplab.live.analyst import Job
+from srplab.partition.parts import PARTS
+from srplab.partition.settings import Settings
+from srplab.partition.study import study
+from srplab.sim import replay, simulate
+
+DATAQ_AND_IMPAC = """
+specimen = { diameter = "6 mm", gauge_length = "12 mm" }
+
+[[instrument]]
+driver = "dataq"
+port = "COM4"
+rate = "1 kHz"
+channel = [
+    { input = 0, role = "force", gain = "50 kN per 10 V" },
+    { input = 1, role = "extension", gain = "0.5 mm per 10 V" },
+]
+
+[[instrument]]
+driver = "impac"
+port = "COM5"
+"""
+# A tensile dwell, with ramps so fast that nearly all the creep is in it.
+DWELL = {"strain_rate": "1e-1 1/s", "tension": {"hold": False, "dwell_stress": "165 MPa"}}
+LOAD_DROP = "[alarms]\nload_drop = '20 %'\nlost_signal = '1 h'\n"
+
+
+def test_emulated_dataq_and_impac_give_the_true_split_live_and_afterwards(bench, monkeypatch):
+    simulation = simulate({"base": "live", "waveform": DWELL, "sampling": {"rate": "1 kHz"}})
+    cycle_table(simulation.source)  # compiles now, and not beside the instruments' threads
+    bench.rig.write_text(DATAQ_AND_IMPAC)
+    ended, seen, shown = threading.Event(), threading.Event(), {}
+
+    def finish_once_seen(*given, finish=finishing.finish):
+        ended.set()
+        bench.wait_for(seen.is_set)
+        return finish(*given)
+
+    def look():
+        last = ended.is_set() or running.done()
+        for news in watching.update():
+            shown.update(news)
+        return last
+
+    monkeypatch.setattr(finishing, "finish", finish_once_seen)
+    monkeypatch.setattr(analysis, "REST_PER_STUDY", 0)
+    monkeypatch.setattr(analysis, "ROWS_AT_ONCE", 3)
+    with bench.recording(source=simulation.source, speed=20) as running:
+        bench.wait_for(bench.items)
+        watching = LiveAnalysis(Job(bench.out))
+        bench.wait_for(look)
+        seen.set()
+    assert running.result().lost == {}
+
+    found, so_far = study(Record(bench.out)), watching.table()
+    assert (len(so_far), len(found.rows)) == (5, 6)  # only the end of the data closes the last
+    for key in layout.KEYS:
+        assert_array_equal(so_far[key], found.rows[key][:5], err_msg=key)
+    assert found.row["temperature_degc"] == pytest.approx(760, abs=1)
+    for split in (found.result(), shown["split"]):
+        true = simulation.truth.row(split["cycle"])
+        width, parts = true["inelastic_strain_range"], [true[part] for part in PARTS]
+        assert true["cp"] > 0.25 * width
+        assert [split[part] for part in PARTS] == pytest.approx(parts, abs=0.03 * width)
+
+
+def findings_as_it_grows(source, job):
+    """Write a journal piece by piece, and yield all that has been found after each."""
+    state, found = {"time_s": 0.0}, {}
+    with contextlib.closing(Store(job.record, source.header, state, None)) as store:
+        watching = LiveAnalysis(job)
+        for item in replay(source, math.inf, chunk_samples=150).items():
+            store.append([item], state)
+            for news in watching.update():
+                found = found | news
+            yield found
+
+
+def alarmed_cycles(source, tmp_path):
+    found = findings_as_it_grows(source, Job(tmp_path / "test.h5", load_drop=0.2))
+    return [news["last"]["cycle"] for news in found if news.get("load_drop")]
+
+
+def test_a_growing_crack_raises_the_load_drop_alarm_on_its_third_low_peak(tmp_path):
+    source = simulate("to-failure").source
+    rows = cycle_table(source)
+    low = rows["cycle"][rows["max_stress_mpa"] < 0.8 * rows["max_stress_mpa"][len(rows) // 2]]
+    assert alarmed_cycles(source, tmp_path)[0] == low[low > len(rows) // 2][2]
+
+
+@pytest.mark.parametrize("name", ["half-cycle-probe", "rapid-cycling-probe", "faulty-sensors"])
+def test_probes_and_sensor_faults_are_no_load_drop(tmp_path, name):
+    source = simulate({"base": name, "cycles": 60, "cracking": False}).source
+    assert alarmed_cycles(source, tmp_path) == []
+
+
+def test_a_method_whose_probes_are_yet_to_come_still_shows_the_peaks(tmp_path):
+    job = Job(tmp_path / "test.h5", Settings(method="step-stress"))
+    found = next(n for n in findings_as_it_grows(simulate("live").source, job) if "peaks" in n)
+    assert (found["split"], found["peaks"]["max"]["x"][0]) == (None, 1)
+    assert found["warnings"][0].startswith("no split yet")
+
+
+def test_a_load_drop_is_recorded_and_runs_the_command(bench, tmp_path):
+    (tmp_path / "tell.py").write_text("import os\nopen(os.environ['SRPLAB_ALARM'], 'w').close()")
+    bench.configure(f"{LOAD_DROP}command = ['{sys.executable}', 'tell.py']")
+    with bench.recording():
+        bench.play(simulate("to-failure").source)
+        bench.wait_for((tmp_path / "load-drop").exists)
+    assert [event.message.split(":")[0] for event in bench.events("alarm")] == ["load-drop"]
+
+
+def test_an_analysis_that_dies_is_an_alarm_and_costs_no_sample(bench, monkeypatch):
+    dying = "import sys; sys.stdin.buffer.read(1); sys.exit(3)"
+    monkeypatch.setattr(analyst, "WORKER", (sys.executable, "-c", dying))
+    bench.configure(LOAD_DROP)
+    with bench.recording():
+        bench.send(0, 10)
+        bench.wait_for(lambda: bench.events("alarm"))
+        bench.send(10, 20)
+    assert_array_equal(bench.saved(), bench.rows(0, 20))
+    assert "(exit status 3); recording goes on" in bench.events("alarm")[0].message
