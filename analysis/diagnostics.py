@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import fdtrc, stdtrit
 
 from srplab.analysis.constants import POWERS
 from srplab.analysis.law import Law, Solution
@@ -32,7 +32,7 @@ def doubts(law: Law, band: Band, tests: Table) -> list[str]:
             "there are no more failed tests than constants, so the scatter is unknown and there "
             "are no intervals; run more tests"
         ]
-    notes = []
+    notes = _bias(law, band, tests)
     for name in band.constants.values:
         ends = band.uncertainty.value_interval(band.constants, name)
         if ends is None or (name in POWERS and ends[1] - ends[0] > WIDEST_POWER):
@@ -47,6 +47,20 @@ def doubts(law: Law, band: Band, tests: Table) -> list[str]:
         elif np.sum(points.rows & tests.failed) <= 2:
             notes.append(f"the {label} line rests on only {tests.list(points.rows)}")
     return notes
+
+
+def _bias(law: Law, band: Band, tests: Table) -> list[str]:
+    """A model with given parts, such as a rupture curve, need not pass through its own tests."""
+    if tests.runout.any():  # The failures among them are the short lives, whatever the model.
+        return []
+    errors = np.log(law.life(band.constants, tests) / tests["life"])
+    chance = (
+        stdtrit(len(errors) - 1, (1 + CONFIDENCE) / 2) * errors.std(ddof=1) / len(errors) ** 0.5
+    )
+    if abs(bias := errors.mean()) <= max(chance, np.log(NOTABLE_FACTOR)):
+        return []
+    verb = "overrates" if bias > 0 else "underrates"
+    return [f"the model {verb} these lives, by a factor of {np.exp(abs(bias)):.2g} on average"]
 
 
 def influential(law: Law, band: Band, tests: Table) -> list[str]:

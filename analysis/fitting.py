@@ -15,10 +15,11 @@ from srplab.analysis.law import Law, Ranges, Solution
 from srplab.analysis.model import Band, Model
 from srplab.analysis.models import create_law
 from srplab.analysis.regression import Underdetermined
-from srplab.analysis.table import FRACTIONS, HOLDS, Life, Mask, Table
+from srplab.analysis.table import FRACTIONS, RATES, Life, Mask, Table
 from srplab.analysis.uncertainty import assess
 from srplab.core.errors import SrplabError
 from srplab.core.names import header_of
+from srplab.core.samples import Floats
 
 _LIFE_COLUMNS = {
     "failure": "cycles_to_failure",
@@ -27,7 +28,7 @@ _LIFE_COLUMNS = {
 }
 _USUAL_COLUMNS = {
     **dict.fromkeys(FRACTIONS, ", ".join(FRACTIONS)),
-    **dict.fromkeys(("tension_rate_per_s", "compression_rate_per_s"), "strain_rate [1/s]"),
+    **dict.fromkeys(RATES, "strain_rate [1/s]"),
     **dict.fromkeys(("tension_time_s", "compression_time_s"), "strain_rate [1/s]"),
 }
 
@@ -83,7 +84,8 @@ def fit_model(
 
 def usable(law: Law, table: Table, life: Life) -> tuple[Mask, list[str]]:
     """The rows that have a life and every column, and a word on the others."""
-    gaps = {columns_named([key]): rows for key, rows in law.lacks(table, fitting=True).items()}
+    lacks = law.lacks(table, fitting=True)
+    gaps = {wanted(key, table[key][rows]): rows for key, rows in lacks.items()}
     gaps[_LIFE_COLUMNS[life]] = np.isnan(table["life"])
     if absent := [column for column, rows in gaps.items() if rows.all()]:
         raise Unsupported(f"the table lacks {', '.join(absent)}")
@@ -100,6 +102,11 @@ def usable(law: Law, table: Table, life: Life) -> tuple[Mask, list[str]]:
 def columns_named(keys: Sequence[str]) -> str:
     """Name columns as a user would head them."""
     return ", ".join(dict.fromkeys(_USUAL_COLUMNS.get(key) or header_of(key) for key in keys))
+
+
+def wanted(key: str, values: Floats) -> str:
+    """Name a column that is lacking, where these values stand in it."""
+    return columns_named([key]) + " above zero" * bool(np.isfinite(values).any())
 
 
 def assumptions(law: Law, table: Table) -> list[str]:
@@ -157,13 +164,13 @@ def _fit_band(law: Law, table: Table) -> tuple[Band, list[str]]:
         _ranges(law, tests),
         _spans(law, solution, tests),
         tuple(tests.names),
-        {**law.describe(constants, tests), **_initiation(tests)},
+        {**law.describe(constants, tests), **_initiation(tests), **_runouts(tests)},
     )
     return band, notes + doubts(law, band, tests) + influential(law, band, tests)
 
 
 def _ranges(law: Law, tests: Table) -> Ranges:
-    keys = dict.fromkeys([*law.reads, "temperature_degc", *HOLDS])
+    keys = dict.fromkeys([*law.reads, *law.conditions])
     known = {key: tests[key][np.isfinite(tests[key])] for key in keys}
     return {key: (float(x.min()), float(x.max())) for key, x in known.items() if len(x)}
 
@@ -180,3 +187,7 @@ def _initiation(tests: Table) -> dict[str, Any]:
     known = np.isfinite(ratios)
     by_test = dict(zip(tests.names[known], ratios[known].tolist(), strict=True))
     return {"initiation_to_propagation": by_test} if by_test else {}
+
+
+def _runouts(tests: Table) -> dict[str, int]:
+    return {"runouts": int(tests.runout.sum())} if tests.runout.any() else {}

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from srplab.analysis.constants import Constants, Line
 from srplab.analysis.regression import Underdetermined, maximize
-from srplab.analysis.table import FRACTIONS, HOLDS, Mask, Table
+from srplab.analysis.table import FRACTIONS, HOLDS, RATES, Mask, Table
 from srplab.core.config import Config
 from srplab.core.errors import SrplabError
 from srplab.core.samples import Floats
@@ -57,10 +57,14 @@ class Law(Config):
     needs: ClassVar[tuple[str, ...]]
     """The columns without which there is no prediction."""
     needs_to_fit: ClassVar[tuple[str, ...]] = ()
+    conditions: ClassVar[tuple[str, ...]] = ("temperature_degc", *HOLDS, *RATES, *FRACTIONS[1:])
+    """What a fit holds for, though the equations may not read it."""
     line_names: ClassVar[Mapping[str, str]] = {}
     """Each line, and the quantity that it relates to life."""
     value_names: ClassVar[tuple[str, ...]] = ()
     lines_optional: ClassVar[bool] = False
+    lines_summed: ClassVar[bool] = False
+    """Whether the lines are parts of one curve. The scatter is the curve's, and none is theirs."""
     uses_loops: ClassVar[bool] = False
     takes_lines: ClassVar[bool] = False
     """Whether `estimate` can start from lines that were measured elsewhere."""
@@ -101,6 +105,10 @@ class Law(Config):
 
     def remarks(self, constants: Constants, table: Table) -> Remarks:
         """Why a row has no life, or why to doubt it."""
+        return []
+
+    def limits(self, constants: Constants, table: Table) -> Remarks:
+        """Where the equations do not hold, whatever they were fitted to."""
         return []
 
     def points(self, constants: Constants, table: Table) -> Mapping[str, Points]:

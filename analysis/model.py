@@ -33,15 +33,6 @@ class Band:
     derived: Mapping[str, Any] = field(default_factory=dict)
     limits: Limits = field(default_factory=Limits)
 
-    def design_line(self, name: str) -> Line | None:
-        """The parallel line that stays under the design life over the line's tested span."""
-        if self.uncertainty is None or name not in self.spans:
-            return None
-        ends = self.uncertainty.line_variance(self.constants, name, np.array(self.spans[name]))
-        with np.errstate(over="ignore"):
-            factor = float(np.max(self.uncertainty.design_factor(ends)))
-        return self.constants.lines[name].scaled(life=1 / factor) if factor < math.inf else None
-
 
 @dataclass(frozen=True, repr=False)
 class Model:
@@ -73,6 +64,15 @@ class Model:
         doubts = self.law.cautions() if self.law.fitted else self.warnings
         return doubts if self.life == "failure" else (f"lives are for {self.life} only", *doubts)
 
+    def design_line(self, band: Band, name: str) -> Line | None:
+        """The parallel line that stays under the design life over the line's tested span."""
+        if band.uncertainty is None or name not in band.spans or self.law.lines_summed:
+            return None
+        ends = band.uncertainty.line_variance(band.constants, name, np.array(band.spans[name]))
+        with np.errstate(over="ignore"):
+            factor = float(np.max(band.uncertainty.design_factor(ends)))
+        return band.constants.lines[name].scaled(life=1 / factor) if factor < math.inf else None
+
     def result(self) -> dict[str, Any]:
         """Everything that `srplab fit --format json` prints."""
         head = {"model": self.name, "life": self.life, "options": dict(self.options)}
@@ -98,7 +98,7 @@ class Model:
     def _band_result(self, band: Band) -> dict[str, Any]:
         known, constants = band.uncertainty, band.constants
         return {
-            "lines": {name: _line_result(band, name) for name in self.law.line_names},
+            "lines": {name: _line_result(self, band, name) for name in self.law.line_names},
             "constants": dict(constants.values),
             "constant_intervals": {
                 name: known and known.value_interval(constants, name) for name in constants.values
@@ -111,10 +111,10 @@ class Model:
         }
 
 
-def _line_result(band: Band, name: str) -> dict[str, Any] | None:
+def _line_result(model: Model, band: Band, name: str) -> dict[str, Any] | None:
     if (line := band.constants.lines.get(name)) is None:
         return None
-    known, design = band.uncertainty, band.design_line(name)
+    known, design = band.uncertainty, model.design_line(band, name)
     intervals = known.line_intervals(band.constants, name) if known else (None, None)
     return {
         "coefficient": line.coefficient,

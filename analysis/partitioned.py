@@ -12,7 +12,7 @@ from pydantic import Field
 from srplab.analysis.constants import Constants, Line
 from srplab.analysis.law import Law, Points, Positive, Remarks
 from srplab.analysis.rules import GAMMA, Balance, Rule, balance
-from srplab.analysis.table import FRACTIONS, TYPES, Mask, Table
+from srplab.analysis.table import FRACTIONS, HOLDS, TYPES, Mask, Table
 from srplab.core.samples import Floats
 
 TRACE = 0.05
@@ -49,6 +49,7 @@ class Partitioned(Law):
 
     needs: ClassVar[tuple[str, ...]] = ("inelastic_strain_range",)
     needs_to_fit: ClassVar[tuple[str, ...]] = FRACTIONS
+    conditions: ClassVar[tuple[str, ...]] = ("temperature_degc", *HOLDS)
     line_names: ClassVar[Mapping[str, str]] = dict.fromkeys(TYPES, "inelastic strain range")
     lines_optional: ClassVar[bool] = True
 
@@ -80,7 +81,8 @@ class Partitioned(Law):
         """Each test's range and life as a pure loop of one type, the other damage taken away."""
         rule, terms = self.weigh(lines, table, kind)
         own = TYPES.index(kind)
-        return rule.share[:, own] * self.size(table), rule.pure_life(terms, table["life"], own)
+        share = np.nan_to_num(rule.share[:, own], nan=1.0)  # An unknown split may be all one type.
+        return share * self.size(table), rule.pure_life(terms, table["life"], own)
 
     def points(self, constants: Constants, table: Table) -> Mapping[str, Points]:
         types, sound = loop_types(table), within(table, constants.lines)
@@ -123,6 +125,11 @@ class Partitioned(Law):
         return remarks
 
     def cautions(self) -> tuple[str, ...]:
+        if self.rule != "modified" and self.gamma != GAMMA:
+            return ("gamma has no effect without --rule modified", *self._unsound())
+        return self._unsound()
+
+    def _unsound(self) -> tuple[str, ...]:
         if self.rule != "alternative":
             return ()
         return ("the alternative rule is unsound (Antunes 1979, 5.2): it overrates mixed loops",)

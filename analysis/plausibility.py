@@ -15,8 +15,9 @@ LARGEST_STRAIN_RANGE = 0.15
 SMALLEST_TOTAL_RANGE = 3e-4
 """No metal fails in fatigue at this total strain range; such a number was divided twice."""
 LARGE_STRAIN_RANGE = 0.02
-LARGEST_ENDURANCE = 3.0
-"""Δε_in √N is about half the ductility (Coffin), so above this a large range is a percentage."""
+LARGEST_ENDURANCE = 1.5
+"""Δε_in √N is about half the ductility (Coffin), and a ductility of 3 is a reduction of area of
+95 %. Above this, a large range is a percentage."""
 STRAIN_TOLERANCE = 1.02
 """The inelastic range of a very soft loop may pass the total by rounding."""
 

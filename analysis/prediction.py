@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from srplab.analysis.fitting import Unsupported, columns_named
+from srplab.analysis.fitting import Unsupported, assumptions, columns_named, wanted
 from srplab.analysis.intake import prepare
 from srplab.analysis.law import Law, Remarks
 from srplab.analysis.model import Band, Model
-from srplab.analysis.table import SAME_TEMPERATURE_K, Mask, Table
+from srplab.analysis.table import FRACTIONS, RATES, SAME_TEMPERATURE_K, Mask, Table
 from srplab.analysis.uncertainty import life_gradient
 from srplab.core.errors import SrplabError
 from srplab.core.names import split_key
@@ -22,6 +22,12 @@ RANGE_MARGIN = 1.02
 """A repeat of a fitted test differs by about this factor, and is no extrapolation."""
 SHORT_HOLD_S = 0.5
 """A pause this short is the controller turning round."""
+RATE_MARGIN = 2.0
+"""Life goes at most as the square root of the rate, so this much hides in the scatter."""
+FRACTION_MARGIN = 0.1
+"""Two partitions of one loop can differ by this much."""
+LONGEST_ESTIMATE = 1e6
+"""Published constants come from low-cycle tests, none of them longer than this."""
 
 LIVES = (
     "predicted_life",
@@ -44,7 +50,8 @@ def predict_table(model: Model, table: Table) -> dict[str, Any]:
     outside = np.zeros(len(table), dtype=bool)
     notes: list[list[str]] = [[] for _ in range(len(table))]
     sound = ~np.any([outside, *gaps.values()], axis=0)
-    _note(notes, [(rows, f"no life without {columns_named([k])}") for k, rows in gaps.items()])
+    for key, lacking in gaps.items():
+        _note(notes, [(lacking, f"no life without {wanted(key, table[key][lacking])}")])
     if len(model.bands) > 1:
         _note(notes, [(np.isnan(table["temperature_degc"]), "no life without a temperature")])
     for band in model.bands:
@@ -79,8 +86,23 @@ def predict_row(model: Model, row: Mapping[str, Any]) -> dict[str, Any]:
         columns = predict_table(model, table)
     except SrplabError as error:
         return {**dict.fromkeys(LIVES), "extrapolated": False, "warnings": [str(error)]}
+    columns["warnings"][0] += caveats(model, table)
     cells = {k: x[0].item() if isinstance(x, np.ndarray) else x[0] for k, x in columns.items()}
     return {k: None if isinstance(x, float) and math.isnan(x) else x for k, x in cells.items()}
+
+
+def caveats(model: Model, table: Table) -> list[str]:
+    """What is to be said of all this model's predictions for this table."""
+    notes = [*assumptions(model.law, table), *model.cautions]
+    band, *others = model.bands
+    if model.law.fitted and not all(each.ranges for each in model.bands):
+        notes.append("the model states no range of validity, so extrapolation goes unnoticed")
+    elif model.law.fitted and not all(each.uncertainty for each in model.bands):
+        notes.append("the scatter of the fit is unknown, as it had too few tests")
+    ends = band.ranges.get("temperature_degc")
+    if ends and not others and np.isnan(table["temperature_degc"]).any():
+        notes.append(f"where no temperature is given, the model's is taken: {_span(*ends, 'degC')}")
+    return notes
 
 
 def summarize(columns: Mapping[str, Any], table: Table) -> list[str]:
@@ -111,28 +133,37 @@ def _lives(law: Law, band: Band, tests: Table) -> dict[str, Floats]:
 
 
 def _extrapolations(law: Law, band: Band, tests: Table) -> Remarks:
-    remarks, flagged = [], np.zeros(len(tests), dtype=bool)
+    remarks, flagged = list(law.limits(band.constants, tests)), np.zeros(len(tests), dtype=bool)
     basis = "fitted" if law.fitted else "known"
     for key, (low, high) in band.ranges.items():
         name, unit = split_key(key)
-        rows = _beyond(tests[key], low, high, unit)
+        name = f"the {key[2:].upper()} fraction" if key in FRACTIONS else name.replace("_", " ")
+        rows = _beyond(key, tests[key], low, high)
         flagged |= rows & (key in law.reads)
-        span = _span(low, high, unit)
-        remarks.append((rows, f"{name.replace('_', ' ')} is outside the {basis} range, {span}"))
+        remarks.append((rows, f"{name} is outside the {basis} range, {_span(low, high, unit)}"))
+    unsplit = np.isnan(tests["f_pp"]) & law.lines_optional  # Its bounds rest on every line.
     for name, points in law.points(band.constants, tests).items():
         if name in band.spans:
-            rows = points.rows & ~flagged & _beyond(points.size, *band.spans[name], None)
+            rows = (points.rows | unsplit) & _beyond(name, points.size, *band.spans[name])
             line = name.upper() if law.lines_optional else name
             span = f"{law.line_names[name]} {_span(*band.spans[name], None)}"
-            remarks.append((rows, f"it is outside the {line} line's fitted range, {span}"))
+            remarks.append(
+                (rows & ~flagged, f"it is outside the {line} line's fitted range, {span}")
+            )
+    if not law.fitted:
+        long = law.life(band.constants, tests) > LONGEST_ESTIMATE
+        remarks.append((long, "a life of over a million cycles is beyond a low-cycle estimate"))
     return remarks
 
 
-def _beyond(values: Floats, low: float, high: float, unit: str | None) -> Mask:
-    if unit == "degC":
-        return (values < low - SAME_TEMPERATURE_K) | (values > high + SAME_TEMPERATURE_K)
+def _beyond(key: str, values: Floats, low: float, high: float) -> Mask:
+    unit = split_key(key)[1]
+    if unit == "degC" or key in FRACTIONS:
+        slack = FRACTION_MARGIN if key in FRACTIONS else SAME_TEMPERATURE_K
+        return (values < low - slack) | (values > high + slack)
+    margin = RATE_MARGIN if key in RATES else RANGE_MARGIN
     slack = SHORT_HOLD_S if unit == "s" and low == 0 else 0.0
-    return (values < low / RANGE_MARGIN) | (values > high * RANGE_MARGIN + slack)
+    return (values < low / margin) | (values > high * margin + slack)
 
 
 def _span(low: float, high: float, unit: str | None) -> str:

@@ -19,6 +19,9 @@ from srplab.core.config import suggest
 from srplab.core.errors import SrplabError
 from srplab.core.samples import Floats
 
+FEWEST_TO_RANK = 10
+"""With fewer failed tests, each one moves a share by more than a tenth."""
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -76,8 +79,17 @@ def rank(
     if not scores:
         reasons = (f"{name}: {left_out[name]}" for name in ("srp", "coffin-manson"))
         raise SrplabError(f"{table.source}: no model can be scored. {'. '.join(reasons)}")
-    scores.sort(key=lambda row: (-row["within_factor_2"], -row["predicted"], row["rms_log_error"]))
-    return Ranking(scores, *trials[scores[0]["model"]], left_out, list(dict.fromkeys(notes)))
+    scores.sort(key=_merit)
+    best, lives = trials[scores[0]["model"]]
+    notes += create_law(best.name, best.options).cautions()
+    if (count := int(table.failed.sum())) < FEWEST_TO_RANK:
+        notes.append(f"with only {count} failed test{'s' * (count > 1)}, the order is mostly luck")
+    return Ranking(scores, best, lives, left_out, list(dict.fromkeys(notes)))
+
+
+def _merit(row: Mapping[str, Any]) -> tuple[float, ...]:
+    """Models that differ only by rounding keep their order, in which the usual ones come first."""
+    return -row["within_factor_2"], -row["predicted"], round(row["rms_log_error"], 4)
 
 
 def score(predicted: Floats, table: Table) -> dict[str, Any]:

@@ -24,6 +24,8 @@ class Rupture:
     temperatures_degc: tuple[float, ...]
     lines: tuple[Line, ...]
     """Seconds to rupture against MPa."""
+    stresses_mpa: tuple[tuple[float, float], ...]
+    """The least and the greatest stress behind each line."""
 
     @classmethod
     def parse(cls, value: Any) -> Rupture:
@@ -36,13 +38,20 @@ class Rupture:
             point = positive(match[1], "MPa", "stress"), positive(match[2], "s", "time")
             points[round(magnitude(match[3], "degC", "temperature"))].append(point)
         temperatures = tuple(sorted(points))
-        return cls(temperatures, tuple(_line(np.array(points[t]), t) for t in temperatures))
+        lines = tuple(_line(np.array(points[t]), t) for t in temperatures)
+        ends = tuple((min(points[t])[0], max(points[t])[0]) for t in temperatures)
+        return cls(temperatures, lines, ends)
 
     def covers(self, temperature: Floats) -> Any:
         low, high = self.temperatures_degc[0], self.temperatures_degc[-1]
         return (temperature >= low - SAME_TEMPERATURE_K) & (
             temperature <= high + SAME_TEMPERATURE_K
         )
+
+    def extrapolates(self, stress_mpa: Floats, temperature: Floats) -> Any:
+        ends = np.array(self.stresses_mpa).T
+        low, high = (np.interp(temperature, self.temperatures_degc, end) for end in ends)
+        return (stress_mpa < low) | (stress_mpa > high)
 
     def seconds(self, stress_mpa: Floats, temperature_degc: float) -> Floats:
         """Between two temperatures, log time is linear in 1/T. No stress, no rupture."""

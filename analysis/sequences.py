@@ -5,11 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy.special import stdtrit
 
 from srplab.analysis.model import Model
 from srplab.analysis.prediction import predict_table, summarize
 from srplab.analysis.regression import regress
 from srplab.analysis.table import Table
+from srplab.analysis.uncertainty import CONFIDENCE
 from srplab.core.errors import SrplabError
 from srplab.core.samples import Floats
 
@@ -76,6 +78,10 @@ def analyse_two_stage(model: Model, first: Table, second: Table) -> dict[str, An
         notes.append("damage does not grow with the first stage, so there is no initiation point")
     elif initiation < 0:
         notes.append("D is above zero with no first stage: the specimens start out damaged")
+    elif initiation > 1:
+        notes.append("D stays under zero for a whole life: the model underrates these specimens")
+    if initiation is not None and not _has_slope(used[second.failed], left[second.failed]):
+        notes.append("the slope is lost in the scatter, and the initiation point with it; run more")
     return {
         "initiation_fraction": initiation,
         "intercept": intercept,
@@ -86,6 +92,14 @@ def analyse_two_stage(model: Model, first: Table, second: Table) -> dict[str, An
         ],
         "warnings": notes,
     }
+
+
+def _has_slope(x: Floats, y: Floats) -> bool:
+    """Student's t test of the correlation."""
+    if len(x) < 3 or not np.ptp(y):
+        return False
+    explained, t = np.corrcoef(x, y)[0, 1] ** 2, stdtrit(len(x) - 2, (1 + CONFIDENCE) / 2)
+    return bool(explained * (len(x) - 2) > t**2 * (1 - explained))
 
 
 def _matched(first: Table, second: Table) -> Table:

@@ -21,6 +21,7 @@ class StrainCurve(Law):
         "elastic": "elastic strain range",
         "inelastic": "inelastic strain range",
     }
+    lines_summed: ClassVar[bool] = True
 
     def life(self, constants: Constants, table: Table) -> Floats:
         """Newton's method on log strain, which is convex in log life, from the short side."""

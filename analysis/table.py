@@ -19,6 +19,7 @@ Life: TypeAlias = Literal["failure", "initiation", "propagation"]
 TYPES = ("pp", "pc", "cp", "cc")
 FRACTIONS = tuple(f"f_{kind}" for kind in TYPES)
 HOLDS = ("tension_hold_s", "compression_hold_s")
+RATES = ("tension_rate_per_s", "compression_rate_per_s")
 
 SAME_TEMPERATURE_K = 5.0
 """A furnace holds its set point to a few degrees, so tests this close share a temperature."""

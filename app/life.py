@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from srplab.analysis.fitting import assumptions, estimate_model, fit_model
+from srplab.analysis.fitting import estimate_model, fit_model
 from srplab.analysis.model import Model
 from srplab.analysis.model_file import load_model
 from srplab.analysis.models import create_law
-from srplab.analysis.prediction import predict_table, summarize
+from srplab.analysis.prediction import caveats, predict_table, summarize
 from srplab.analysis.ranking import rank
 from srplab.analysis.sequences import analyse_two_stage, sum_mission
 from srplab.analysis.table import Life, Table
@@ -165,7 +165,7 @@ def published_table(name: str) -> pd.DataFrame:
 
 def _tests_for(model: Model, table: TableLike, selection: Selection) -> tuple[Table, list[str]]:
     tests, notes = selection.load(table, model.life, loops=model.law.uses_loops)
-    return tests, [*notes, *assumptions(model.law, tests), *model.cautions]
+    return tests, [*notes, *caveats(model, tests)]
 
 
 def _warn(messages: Iterable[str]) -> list[str]:

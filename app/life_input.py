@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -59,7 +60,13 @@ class Selection:
             temperatures_degc=temperatures(self.temperature, "--temperature"),
             exclude=[str(name).strip() for name in _several(self.exclude)],
         )
-        return table, list(frame.attrs["warnings"])
+        return table, [*frame.attrs["warnings"], *_repeats(table)]
+
+
+def _repeats(table: Table) -> list[str]:
+    """A test that is listed twice narrows the intervals, and predicts itself in a ranking."""
+    again = [name for name, count in Counter(table.names).items() if count > 1]
+    return [f"test {name} has several rows, and each counts as a test" for name in again]
 
 
 def as_model(model: ModelLike) -> Model:

@@ -17,8 +17,8 @@ Columns = dict[str, list[Any]]
 
 def columns_of(rows: list[dict[str, Any]]) -> Columns:
     """Rows as columns, without those that are empty throughout."""
-    keys = dict.fromkeys(key for row in rows for key in row if row[key] is not None)
-    return {key: [row.get(key) for row in rows] for key in keys}
+    columns = {key: [each.get(key) for each in rows] for row in rows for key in row}
+    return {key: cells for key, cells in columns.items() if any(x is not None for x in cells)}
 
 
 def constant_tables(model: Model) -> list[Columns]:
@@ -106,9 +106,10 @@ def catalogue() -> Columns:
 def model_inputs(name: str) -> Columns:
     """The columns that a model reads, and its options."""
     law = law_named(name)
+    also = "to fit" if law.model_construct().fitted else "for a life, and not only its bounds"
     rows = [
         {"kind": "column", "name": column, "default": "required", "description": use}
-        for keys, use in ((law.needs, "to predict"), (law.needs_to_fit, "to fit"))
+        for keys, use in ((law.needs, "to predict"), (law.needs_to_fit, also))
         for column in dict.fromkeys(columns_named([key]) for key in keys)
     ]
     required = law.missing_options({})

@@ -15,7 +15,7 @@ from srplab.analysis.law import Law, Positive, Remarks, Solution
 from srplab.analysis.power_law import require_rates
 from srplab.analysis.regression import Underdetermined
 from srplab.analysis.relaxation import ONSET_S, SIDES, Hold
-from srplab.analysis.table import HOLDS, Mask, Table
+from srplab.analysis.table import HOLDS, RATES, Mask, Table
 from srplab.core.config import StrainRate
 from srplab.core.samples import Floats
 
@@ -24,7 +24,7 @@ TYPE_304 = np.array([(0.4, 0.525, 0.92), (0.45, 0.62, 0.93), (11.84, 0.81, 1.19)
 TYPE_304_RANGES = {
     "temperature_degc": (593.0, 593.0),
     "inelastic_strain_range": (0.0028, 0.0175),
-    "tension_rate_per_s": (4e-6, 4e-2),
+    **dict.fromkeys(RATES, (4e-6, 4e-2)),
     "tension_hold_s": (0.0, 36000.0),
     "compression_hold_s": (0.0, 240.0),
 }
@@ -39,7 +39,7 @@ class DamageRate(Law):
     name: ClassVar[str] = "damage-rate"
     needs: ClassVar[tuple[str, ...]] = (
         *("inelastic_strain_range", "total_strain_range"),
-        *("tension_rate_per_s", "compression_rate_per_s", *HOLDS),
+        *(*RATES, *HOLDS),
     )
     value_names: ClassVar[tuple[str, ...]] = ("coefficient", "k", "m")
     uses_loops: ClassVar[bool] = True

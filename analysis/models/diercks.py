@@ -15,7 +15,7 @@ from pydantic import BeforeValidator, Field
 
 from srplab.analysis.constants import Constants, Line
 from srplab.analysis.law import Law, Positive, Remarks, Solution
-from srplab.analysis.table import HOLDS, Table
+from srplab.analysis.table import HOLDS, RATES, Table
 from srplab.core.config import StrainRate
 from srplab.core.samples import Floats
 from srplab.core.units import magnitude
@@ -25,8 +25,9 @@ LONGEST_LIFE = 10_000
 CHECKED_ON = {
     "temperature_degc": (593.0, 593.0),
     "total_strain_range": (0.005, 0.0205),
-    "tension_rate_per_s": (4e-5, 4e-3),
+    **dict.fromkeys(RATES, (4e-5, 4e-3)),
     "tension_hold_s": (0.0, 36000.0),
+    "compression_hold_s": (0.0, 240.0),
 }
 """The tests of ANL-75-58 table I. The paper gives no range of its own."""
 
@@ -66,7 +67,14 @@ def type_304_life(
     return np.where(root > 0, 10**root**-2.0, np.nan)
 
 
-class Diercks(Law):
+class _Polynomial(Law):
+    def limits(self, constants: Constants, table: Table) -> Remarks:
+        shorter = table.with_columns(**{key: table[key] / 2 for key in HOLDS})
+        turned = self.life(constants, table) > self.life(constants, shorter)
+        return [(turned, "the regression does not hold here: it gives a longer hold a longer life")]
+
+
+class Diercks(_Polynomial):
     """The published regression for type 304 stainless steel."""
 
     name: ClassVar[str] = "diercks"
@@ -83,7 +91,7 @@ class Diercks(Law):
         return type_304_life(*(table[key] for key in self.needs))
 
 
-class _LowAlloy(Law):
+class _LowAlloy(_Polynomial):
     """Type 304 at a higher temperature, times a factor with one constant."""
 
     needs: ClassVar[tuple[str, ...]] = (*_COLUMNS, *HOLDS)
@@ -135,11 +143,12 @@ class DiercksModified(_LowAlloy):
         cycle_factor = table["total_strain_range"] / constants.values["equivalent_rate_per_s"]
         return self.shifted_life(table) / cycle_factor
 
-    def remarks(self, constants: Constants, table: Table) -> Remarks:
+    def limits(self, constants: Constants, table: Table) -> Remarks:
         elastic = table["elastic_strain_range"] >= table["inelastic_strain_range"]
         return [
             (self.life(constants, table) > LONGEST_LIFE, "the equation holds below 10,000 cycles"),
             (elastic, "the equation holds only where plastic strain exceeds elastic"),
+            *super().limits(constants, table),
         ]
 
 

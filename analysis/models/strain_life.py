@@ -13,6 +13,7 @@ from srplab.analysis.law import Points, Solution
 from srplab.analysis.regression import Regress, fit_line, scatter_of, spans
 from srplab.analysis.strain_curve import StrainCurve, transition
 from srplab.analysis.table import Table
+from srplab.core.samples import Floats
 
 
 class StrainLife(StrainCurve):
@@ -32,8 +33,10 @@ class StrainLife(StrainCurve):
             freedoms.append(failures - 2)
             likeliest = scatter_of(np.log(life / lines[name].life(size)), runout)
             scatters += [likeliest * np.sqrt(failures / max(failures - 2, 1))] * 2
+        constants = Constants(lines)
+        notes = _far_transition(constants, table["life"])
         return Solution(
-            Constants(lines), scatters=np.array(scatters), degrees_of_freedom=min(freedoms)
+            constants, notes, scatters=np.array(scatters), degrees_of_freedom=min(freedoms)
         )
 
     def points(self, constants: Constants, table: Table) -> Mapping[str, Points]:
@@ -42,6 +45,13 @@ class StrainLife(StrainCurve):
 
     def describe(self, constants: Constants, table: Table) -> Mapping[str, Any]:
         return {**transition(constants), "cyclic_curve": cyclic_curve(table)}
+
+
+def _far_transition(constants: Constants, lives: Floats) -> tuple[str, ...]:
+    life = transition(constants)["transition_life"]
+    if life is None or lives.min() <= life <= lives.max():
+        return ()
+    return ("the transition life is outside the tested lives, so it is an extrapolation",)
 
 
 def cyclic_curve(table: Table) -> dict[str, float] | None:

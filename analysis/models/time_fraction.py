@@ -15,8 +15,9 @@ from srplab.analysis.partitioned import TRACE
 from srplab.analysis.regression import fit_line
 from srplab.analysis.relaxation import LAWS, SIDES, Hold, fit_laws
 from srplab.analysis.rupture import EXAMPLE, Rupture
-from srplab.analysis.table import HOLDS, Mask, Table
+from srplab.analysis.table import HOLDS, RATES, Mask, Table
 from srplab.core.samples import Floats
+from srplab.partition.settings import Settings
 
 _Share = Annotated[float, Field(gt=0, lt=1)]
 # Most of the damage comes in the first instants of a relaxation, so the steps grow geometrically.
@@ -57,8 +58,7 @@ class TimeFraction(Law):
 
     def damage(self, constants: Constants, table: Table) -> tuple[Floats, Floats]:
         """The fatigue and the creep damage of one cycle."""
-        sides = SIDES if self.damaging == "both" else ["tension"]
-        creep = np.sum([self._creep(table, side) for side in sides], axis=0)
+        creep = np.sum([self._creep(table, side) for side in self._sides], axis=0)
         return 1 / constants.lines["fatigue"].life(table["inelastic_strain_range"]), creep
 
     def life(self, constants: Constants, table: Table) -> Floats:
@@ -86,6 +86,20 @@ class TimeFraction(Law):
             (_no_hold(table) & ~_continuous(table), "creep during the ramps is not counted"),
         ]
 
+    def limits(self, constants: Constants, table: Table) -> Remarks:
+        """A relaxation does its damage early, so its first stress is the one that counts."""
+        temperature, holds = table["temperature_degc"], [Hold.of(table, s) for s in self._sides]
+        beyond = [
+            (hold.duration_s > 0) & self.rupture.extrapolates(hold.start_mpa, temperature)
+            for hold in holds
+        ]
+        rows = np.any(beyond, axis=0) & self.rupture.covers(temperature)
+        return [(rows, "the stress of a hold is outside those of the rupture points")]
+
+    @property
+    def _sides(self) -> list[str]:
+        return list(SIDES) if self.damaging == "both" else ["tension"]
+
     def _creep(self, table: Table, side: str) -> Floats:
         hold, temperature = Hold.of(table, side), table["temperature_degc"]
         times = _GRID[:, None] * hold.duration_s
@@ -108,7 +122,10 @@ def _no_hold(table: Table) -> Mask:
 
 
 def _continuous(table: Table) -> Mask:
-    return _no_hold(table) & ~(table["f_pp"] < 1 - 2 * TRACE)
+    """Tests with no creep, by their split or else by their slower ramp."""
+    slow = [Settings().is_slow(rate) for rate in np.fmin(*(table[key] for key in RATES))]
+    creeping = np.where(np.isnan(table["f_pp"]), slow, table["f_pp"] < 1 - 2 * TRACE)
+    return _no_hold(table) & ~creeping.astype(bool)
 
 
 def _measured(table: Table, side: str, row: int) -> tuple[Floats, Floats] | None:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from srplab.analysis.fitting import fit_model
+from srplab.analysis.bands import natural_edge
+from srplab.analysis.fitting import Unsupported, fit_model
 from srplab.analysis.model import Model
 from srplab.analysis.models.time_fraction import TimeFraction
-from srplab.analysis.prediction import predict_table, summarize
+from srplab.analysis.prediction import caveats, predict_table, summarize
 from srplab.analysis.ranking import Ranking, rank, score
 from srplab.analysis.table import FRACTIONS, Table
 from srplab.core.errors import SrplabError
@@ -47,7 +49,7 @@ def campaign_report(
     lives = {name: predict_table(shown, rows) for name, rows in groups.items()} if shown else {}
     notes += shown.warnings if shown else []
     for name, columns in lives.items():
-        notes += summarize(columns, groups[name])
+        notes += summarize(columns, groups[name]) + (caveats(shown, groups[name]) if shown else [])
     fitted = _model_pictures(shown, groups, lives) if shown else []
     ranked = _ranking_pictures(ranking, tests, life) if ranking else []
     page = render(
@@ -79,22 +81,34 @@ def _ranking(tests: Table, model: Model | None, notes: list[str]) -> Ranking | N
 
 def _default_model(tests: Table, ranking: Ranking | None, notes: list[str]) -> Model | None:
     try:
-        return fit_model("srp", {}, tests)
+        return _srp(tests, notes)
+    except Unsupported:
+        notes.append("no SRP lines: they need lives, inelastic ranges and f_pp, f_pc, f_cp, f_cc")
     except SrplabError as error:
         notes.append(str(error))
     if ranking is None:
         return None
+    notes.append(f"the model shown is the best-ranked one, {ranking.best.label}")
     return fit_model(ranking.best.name, ranking.best.options, tests, edges=ranking.best.edges)
+
+
+def _srp(tests: Table, notes: list[str]) -> Model:
+    """One set of lines, unless the tests show that their temperatures need two."""
+    if natural_edge(tests):
+        with contextlib.suppress(SrplabError):
+            banded = fit_model("srp", {}, tests, edges="auto")
+            if banded.pooling and banded.pooling["can_pool"] is False:
+                notes.append("the temperatures cannot share their lines, so each band has its own")
+                return banded
+    return fit_model("srp", {}, tests)
 
 
 def _model_pictures(
     model: Model, groups: Mapping[str, Table], lives: Mapping[str, Mapping[str, Any]]
 ) -> list[Picture]:
     tests = groups["Tests"]
-    pictures = [
-        draw.life_lines(model, band, tests, f"life-lines-{n}" if n > 1 else "life-lines")
-        for n, band in enumerate(model.bands, 1)
-    ]
+    bands = [(band, f"-{n}" if n > 1 else "") for n, band in enumerate(model.bands, 1)]
+    pictures = [draw.life_lines(model, band, tests, f"life-lines{n}") for band, n in bands]
     pairs = [(rows, lives[name]["predicted_life"]) for name, rows in groups.items()]
     fitted = np.isin(tests.names, [name for band in model.bands for name in band.tests])
     if fitted.any() and not fitted.all():
@@ -105,6 +119,7 @@ def _model_pictures(
     )
     if isinstance(model.law, TimeFraction) and "creep_damage" in lives["Tests"]:
         pictures.append(draw.damage_diagram(model.law, tests, lives["Tests"]))
+    pictures += [draw.each_line(model, band, tests, f"each-line{n}") for band, n in bands]
     return [picture for picture in pictures if picture]
 
 
@@ -149,8 +164,9 @@ def _listing(tests: Table, lives: Mapping[str, Any]) -> dict[str, Any]:
     for key in FRACTIONS + ("ratio",) * ("ratio" in numbers):
         numbers[key] = numbers[key].round(2)
     known = {key: values for key, values in numbers.items() if np.isfinite(values).any()}
+    marks = {"runout": tests.runout, "extrapolated": lives.get("extrapolated", False)}
     return {
         "test": list(tests.names),
         **known,
-        **({"runout": tests.runout} if tests.runout.any() else {}),
+        **{key: rows for key, rows in marks.items() if np.any(rows)},
     }

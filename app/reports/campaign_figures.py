@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from srplab.analysis.law import Points
 from srplab.analysis.model import Band, Model
@@ -15,78 +16,119 @@ from srplab.analysis.models.time_fraction import TimeFraction
 from srplab.analysis.partitioned import loop_types
 from srplab.analysis.table import TYPES, Table
 from srplab.core.samples import Floats
-from srplab.reports.figure import AMBER, COLOURS, GREY, INK, MARKERS, SKY, Picture, new_figure
+from srplab.reports.figure import (
+    AMBER,
+    COLOURS,
+    GREY,
+    INK,
+    MARKERS,
+    SKY,
+    Picture,
+    new_figure,
+    style,
+)
 
 MOST_RANKED = 12
 _MARGIN = 2.2  # A factor, around the tests on a log axis.
 _REACH = 1.15  # A line is drawn this factor past its outermost tests.
 _FEW_DECADES = 50  # A shorter log axis may hold only one power of ten to label.
+_LINE_COLOURS = {**COLOURS, "elastic": AMBER}
 _LEGEND: dict[str, Any] = {"fontsize": 8, "frameon": False}
 
 
 def life_lines(model: Model, band: Band, table: Table, name: str) -> Picture | None:
-    """One band's lines, each with its tests and the confidence band of its median."""
-    if not band.constants.lines:
+    """One band's lines on one pair of axes. Only a lone line has room for its intervals."""
+    if not (keys := list(band.constants.lines)):
         return None
+    figure, axes = new_figure()
+    caption = _lines([axes] * len(keys), model, band, table, intervals=len(keys) == 1)
+    axes.set(**_line_labels(model, band))
+    axes.legend(title=_band_name(band), title_fontsize=8, **_LEGEND)
+    return Picture(name, f"Life line{'s' * (len(keys) > 1)}{caption}", figure)
+
+
+def each_line(model: Model, band: Band, table: Table, name: str) -> Picture | None:
+    """A panel for each of several lines, with its intervals."""
+    count = len(band.constants.lines)
+    if count < 2 or band.uncertainty is None:
+        return None
+    rows = (count + 1) // 2
+    figure = Figure(figsize=(5.2, 0.9 + 1.7 * rows), layout="constrained")
+    panels = [style(figure.add_subplot(rows, 2, at + 1)) for at in range(count)]
+    caption = _lines(panels, model, band, table, intervals=True)
+    for axes in panels:
+        axes.tick_params(labelsize=8)
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), borderaxespad=0, **_LEGEND)
+    labels = _line_labels(model, band)
+    figure.supxlabel(labels["xlabel"], fontsize=10)
+    figure.supylabel(labels["ylabel"], fontsize=10)
+    return Picture(name, f"Each line alone{caption}", figure)
+
+
+def _lines(
+    panels: Sequence[Axes], model: Model, band: Band, table: Table, *, intervals: bool
+) -> str:
+    """Draw each line and its tests on its panel, and return the rest of the caption."""
     tests = table.take(band.limits.holds(table))
     with np.errstate(all="ignore"):
         points = model.law.points(band.constants, tests)
-    figure, axes = new_figure()
     fitted = np.isin(tests.names, band.tests or tests.names)
-    lives, stopped, unseen = [], False, False
-    for (key, line), spare in zip(band.constants.lines.items(), [INK, AMBER] * 2, strict=False):
-        colour, marker = COLOURS.get(key, spare), MARKERS.get(key, "o")
+    lives: dict[Axes, list[float]] = {axes: [] for axes in panels}
+    drawn = np.zeros(len(tests), dtype=bool)
+    for axes, (key, line) in zip(panels, band.constants.lines.items(), strict=True):
+        colour, marker = _LINE_COLOURS.get(key, INK), MARKERS.get(key, "o")
         own = points.get(key, Points(tests.failed & False, tests["life"], tests["life"]))
         shown = own.rows & (own.life > 0) & np.isfinite(own.life * own.size)
+        drawn |= shown
         for rows, filled in ((shown & fitted, True), (shown & ~fitted, False)):
-            _tests(
-                axes,
-                own.life[rows],
-                own.size[rows],
-                tests.runout[rows],
-                colour,
-                marker,
-                filled=filled,
-            )
-        unseen |= bool((shown & ~fitted).any())
-        stopped |= bool(tests.runout[shown].any())
+            places = own.life[rows], own.size[rows], tests.runout[rows]
+            _tests(axes, *places, colour, marker, filled=filled)
         ends = [*band.spans.get(key, own.size[shown])] or line.range_at(np.array([1e2, 1e4]))
         size = np.geomspace(min(ends) / _REACH, max(ends) * _REACH, 60)
         label = f"{key.upper() if key in TYPES else key}: {line.coefficient:.3g} "
         label += f"$N^{{{line.exponent:.3f}}}$"
         axes.plot(line.life(size), size, color=colour, lw=1.4)
         axes.plot([], [], color=colour, marker=marker, ms=5, lw=1.4, label=label)
-        lives += [*line.life(size[[0, -1]]), *own.life[shown]]
-        _intervals(axes, band, key, size, colour)
-    if stopped:
-        axes.plot([], [], ">", color=GREY, mfc="none", label="runout")
-    quantity = next(iter(model.law.line_names.values()))
-    quantity = quantity if len(set(model.law.line_names.values())) == 1 else "strain range"
-    life = _life_label(model.life) + (" at 1 Hz" if "k" in band.constants.values else "")
-    axes.set_xlim(min(lives) / _MARGIN, max(lives) * _MARGIN)
-    _log_axes(axes, life, quantity.capitalize().replace("[mpa]", "[MPa]"))
-    axes.legend(
-        loc="best", title=str(band.limits).replace("degC", "°C"), title_fontsize=8, **_LEGEND
-    )
-    caption = f"Life lines{f', {band.limits}' if str(band.limits) else ''}."
-    if model.law.lines_optional:
-        caption += " Each point is a test's life as a pure loop, with the other damage taken away."
-    if unseen:
-        caption += " Open markers had no part in the fit."
-    if band.uncertainty:
-        caption += " Shaded: 95 % confidence in the line. Dotted: the lower design line."
-    return Picture(name, caption, figure)
+        lives[axes] += [*line.life(size[[0, -1]]), *own.life[shown]]
+        if intervals:
+            _confidence(axes, band, key, size, colour)
+            if design := model.design_line(band, key):
+                axes.plot(design.life(size), size, color=colour, lw=0.9, ls=":")
+                lives[axes].append(max(float(design.life(size[-1])), min(lives[axes]) / 10))
+    for axes, reach in lives.items():
+        axes.set_xlim(min(reach) / _MARGIN, max(reach) * _MARGIN)
+        _log_axes(axes)
+    shaded = intervals and band.uncertainty is not None
+    sentences = {
+        "Each point is a test's life as a pure loop.": model.law.lines_optional,
+        "Arrowheads are runouts.": (drawn & tests.runout).any(),
+        "Open markers had no part in the fit.": (drawn & ~fitted).any(),
+        "Shaded: 95 % confidence.": shaded,
+        "Dotted: the lower design line.": shaded and not model.law.lines_summed,
+    }
+    place = f", {_band_name(band)}." if _band_name(band) else "."
+    return " ".join([place, *(sentence for sentence, holds in sentences.items() if holds)])
 
 
-def _intervals(axes: Axes, band: Band, key: str, size: Floats, colour: str) -> None:
+def _line_labels(model: Model, band: Band) -> dict[str, str]:
+    quantity, *others = dict.fromkeys(model.law.line_names.values())
+    return {
+        "xlabel": _life_label(model.life) + (" at 1 Hz" if "k" in band.constants.values else ""),
+        "ylabel": "Strain range" if others else quantity[0].upper() + quantity[1:],
+    }
+
+
+def _band_name(band: Band) -> str:
+    return str(band.limits).replace("degC", "°C")
+
+
+def _confidence(axes: Axes, band: Band, key: str, size: Floats, colour: str) -> None:
     if known := band.uncertainty:
         life = band.constants.lines[key].life(size)
         with np.errstate(over="ignore"):
             factor = known.confidence_factor(known.line_variance(band.constants, key, size))
         factor = np.minimum(factor, 1e12)
         axes.fill_betweenx(size, life / factor, life * factor, color=colour, alpha=0.11, lw=0)
-    if design := band.design_line(key):
-        axes.plot(design.life(size), size, color=colour, lw=0.9, ls=":")
 
 
 def predicted_against_observed(
@@ -116,23 +158,26 @@ def predicted_against_observed(
         axes.plot([], [], ">", color=GREY, mfc="none", label="runout")
     axes.set(xlim=ends, ylim=ends)
     life = _life_label(life).lower()
-    _log_axes(axes, f"Observed {life}", f"Predicted {life}")
-    axes.set_aspect("equal")
+    _log_axes(axes)
+    axes.set(xlabel=f"Observed {life}", ylabel=f"Predicted {life}", aspect="equal")
     axes.legend(loc="upper left", **_LEGEND)
     return Picture(name, caption, figure)
 
 
 def ranking_chart(scores: Sequence[Mapping[str, Any]]) -> Picture:
     best = scores[:MOST_RANKED]
-    figure, axes = new_figure()
+    figure = Figure(figsize=(5.2, 3.9), layout="constrained")
+    shares, errors = map(style, figure.subplots(1, 2, sharey=True, width_ratios=(3, 2)))
     places = np.arange(len(best))
     for key, colour in (("within_factor_3", SKY), ("within_factor_2", COLOURS["pp"])):
-        shares = [score[key] for score in best]
-        axes.barh(places, shares, color=colour, height=0.7, label=f"factor of {key[-1]}")
-    axes.set_yticks(places, [score["model"] for score in best], fontsize=7.5)
-    axes.tick_params(axis="y", length=0)
-    axes.set(xlim=(0, 1), ylim=(len(best) - 0.4, -0.6), xlabel="Tests predicted within")
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+        widths = [100 * score[key] for score in best]
+        shares.barh(places, widths, color=colour, height=0.7, label=f"factor of {key[-1]}")
+    errors.barh(places, [score["rms_log_error"] for score in best], color=GREY, height=0.7)
+    shares.set_yticks(places, [score["model"] for score in best], fontsize=7.5)
+    shares.set(xlim=(0, 100), ylim=(len(best) - 0.4, -0.6))
+    for axes, label in ((shares, "Tests within [%]"), (errors, "RMS log error")):
+        axes.tick_params(axis="y", length=0)
+        axes.set_xlabel(label, fontsize=9)
     figure.legend(loc="outside lower right", ncols=2, reverse=True, **_LEGEND)
     which = f"The best {len(best)} of {len(scores)} models" if best != scores else "The models"
     return Picture("ranking", f"{which}, each test predicted by a fit without it.", figure)
@@ -161,15 +206,15 @@ def _tests(
     *,
     filled: bool = True,
 ) -> None:
-    style: dict[str, Any] = {"color": colour, "ms": 5, "ls": "", "zorder": 3}
+    look: dict[str, Any] = {"color": colour, "ms": 5, "ls": "", "zorder": 3}
     if len(x):
         face = colour if filled else "none"
-        axes.plot(x[~runout], y[~runout], marker=marker, mfc=face, label=label, **style)
-        axes.plot(x[runout], y[runout], marker=">", mfc="none", **style)
+        axes.plot(x[~runout], y[~runout], marker=marker, mfc=face, label=label, **look)
+        axes.plot(x[runout], y[runout], marker=">", mfc="none", **look)
 
 
-def _log_axes(axes: Axes, across: str, up: str) -> None:
-    axes.set(xscale="log", yscale="log", xlabel=across, ylabel=up)
+def _log_axes(axes: Axes) -> None:
+    axes.set(xscale="log", yscale="log")
     for axis in (axes.xaxis, axes.yaxis):
         low, high = axis.get_view_interval()
         axis.set_minor_formatter(NullFormatter())

@@ -18,6 +18,7 @@ from srplab.core.errors import SrplabError
         ({"f_pp": -0.2, "f_pc": 1.2}, "negative"),
         ({"inelastic_strain_range": 0.45}, "percent given as a fraction"),
         ({"inelastic_strain_range": 0.08, "cycles_to_failure": 4000}, "percent given"),
+        ({"inelastic_strain_range": 0.1, "cycles_to_failure": 300}, "percent given"),
         ({"inelastic_strain_range": -0.002}, "negative"),
         ({"total_strain_range": 0.0001}, "too small"),
         ({"total_strain_range": 0.001}, "exceeds the total"),

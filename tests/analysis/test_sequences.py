@@ -78,3 +78,11 @@ def test_thesis_test_22_spends_700_cycles_initiating_and_940_propagating(marm):
     tests = marm.assign(cycles_to_initiation=np.where(marm.test == "22", 700, np.nan))
     derived = life.fit(tests, temperature=1040).result()["derived"]
     assert derived["initiation_to_propagation"] == approx({"22": 700 / 940})
+
+
+def test_an_initiation_point_within_the_scatter_is_doubted(written, stages):
+    first, second = stages
+    assert not any("scatter" in note for note in life.two_stage(written(), *stages)["warnings"])
+    second = second.assign(cycles_to_failure=PP * np.array([0.5, 0.9, 0.6]))
+    notes = life.two_stage(written(), first, second)["warnings"]
+    assert any("lost in the scatter" in note for note in notes)

@@ -129,3 +129,4 @@ def test_the_modified_equation_states_its_limits(one):
     model = life.estimate("diercks-modified", equivalent_rate="1 %/s")
     row = one(model, **LOW_ALLOY | {"total_strain_range": 0.004}, inelastic_strain_range=0.001)
     assert ["10,000" in row.warnings[0], "exceeds elastic" in row.warnings[1]] == [True, True]
+    assert row.extrapolated

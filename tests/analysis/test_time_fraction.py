@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy.integrate import quad
@@ -108,3 +109,21 @@ def test_a_hold_without_its_stresses_gets_no_life(fitted, one):
 def test_poor_rupture_data_is_refused(fitted, rupture):
     with pytest.raises(SrplabError, match="rupture"):
         fitted(rupture=rupture)
+
+
+@pytest.mark.parametrize(("start", "flagged"), [(500, False), (650, True), (300, True)])
+def test_a_stress_beyond_the_rupture_points_is_an_extrapolation(fitted, one, start, flagged):
+    notes = one(fitted(), **hold(start, 0.8 * start)).warnings
+    assert any("rupture points" in note for note in notes) is flagged
+
+
+def test_a_slow_loop_with_no_split_is_not_taken_as_creep_free(fitted, one):
+    row = one(fitted(), **hold(None, None, 0), strain_rate_per_s=1e-5)
+    assert "creep during the ramps is not counted" in row.warnings
+
+
+def test_an_envelope_that_overrates_the_hold_tests_is_pointed_out(campaign):
+    fast = campaign(kinds=("pp",)).assign(temperature_degc=850, tension_hold_s=0)
+    held = pd.DataFrame([hold(464, 464, 1) | {"cycles_to_failure": PURE / 5}] * 4)
+    model = life.fit(pd.concat([fast, held]), "time-fraction", rupture=RUPTURE)
+    assert any("overrates these lives" in note for note in model.warnings)

@@ -52,8 +52,21 @@ def test_predicted_against_observed_has_every_test_and_factor_of_2_bands(report)
 
 def test_a_table_without_fractions_is_shown_with_its_best_model():
     page, _ = campaign_report(life.published_table("type304_593C"))
-    assert "lacks f_pp" in page
+    assert "the model shown is the best-ranked one" in page
     assert "Life predicted by frequency-modified" in page
+
+
+def test_temperatures_that_cannot_be_pooled_get_their_own_lines():
+    marm = life.published_table("marm002")
+    tests = marm[marm.cycle_type == "PP"].filter(regex="test|temperature|inelastic|^f_|cycles_to")
+    page, pictures = campaign_report(tests)
+    assert "each band has its own" in page
+    assert [picture.name for picture in pictures[:2]] == ["life-lines", "life-lines-2"]
+
+
+def test_each_line_has_a_panel_with_its_design_line(report):
+    panels = report[1]["each-line"].figure.axes
+    assert [sum(line.get_ls() == ":" for line in axes.lines) for axes in panels] == [1] * 4
 
 
 def test_too_few_tests_give_a_page_that_says_so_and_lists_them():
