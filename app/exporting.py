@@ -80,7 +80,7 @@ def export_samples(source: Source, path: Path, *, stream: str | None, force: boo
     if not name.endswith(SUFFIXES):
         raise SrplabError(f"{path}: the name must end in {', '.join(SUFFIXES)}")
     with atomic_output(path, force=force, inputs=source.paths) as partial:
-        tables = map(_table, _batches(source, stream))
+        tables: Iterator[Any] = map(_table, _batches(source, stream))
         if (first := next(tables, None)) is None:
             raise SrplabError(f"{source.label}: it holds no samples")
         tables = itertools.chain([first], tables)

@@ -53,7 +53,7 @@ def _describe(source: Source, export: Export | None, options: ReadOptions) -> di
     else:
         tally.add_all(source.items())
     given = options.specimen()
-    sizes = {}
+    sizes: dict[str, Any] = {}
     for key in ("area_mm2", "gauge_length_mm"):
         stated = header.provenance.get(f"{key} from", "the record")
         value = getattr(header.specimen, key)

@@ -42,6 +42,11 @@ _OTHER = {".": ",", ",": "."}
 _LABEL = re.compile(
     r"(?:cycle|cyc|zyklus|lastspiel|ciclo|\bn)s?\W{0,3}(?:n[or°]\W{0,2})?_?(\d+)", re.I
 )
+_TITLE = re.compile(
+    r"\W*(?:stored at:? (\d+) (cycle|segment)s?\b.*"
+    r"|(?:cycle|zyklus|lastspiel|ciclo) ?(?:n[or°º]\.?|#)? ?(\d+)\W*)",
+    re.IGNORECASE,
+)
 _LONE_COUNT = re.compile(r"\D*(\d+)(?:\s*-\s*\d+)?[^\d%]*")
 
 
@@ -103,6 +108,20 @@ def cycle_of_label(cell: Cell) -> float:
         return cell
     match = _LABEL.search(cell) or _LONE_COUNT.fullmatch(cell)
     return float(match[1]) if match else math.nan
+
+
+def cycle_of_title(row: list[Cell]) -> float | None:
+    """The cycle that a row above a block of samples names, if that is all it does.
+
+    >>> cycle_of_title(["Cycle 20"]), cycle_of_title(["Stored at:", "50", "cycle", "Stored for:"])
+    (20.0, 50.0)
+    """
+    match = _TITLE.fullmatch(" ".join(text_of(cell) for cell in row if cell != "")[:200])
+    # "Cycle" and a number in two cells are a setting of the test, such as its length.
+    if match is None or (match[3] and len(row) - row.count("") > 1):
+        return None
+    count = float(match[1] or match[3])
+    return count // 2 + 1 if (match[2] or "").lower() == "segment" else count
 
 
 def text_of(cell: Cell) -> str:

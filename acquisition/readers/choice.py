@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from srplab.acquisition.readers.columns import unnamed
 from srplab.acquisition.readers.formats import tables_in
 from srplab.acquisition.readers.peaks import is_peak_table
 from srplab.acquisition.readers.roles import find_column, quantity_of
@@ -40,7 +41,7 @@ def choose_tables(path: Path, options: ReadOptions) -> Choice:
     if not tables:
         raise SrplabError(
             f"{path}: no table of numbers is found; srplab needs two or more columns of numbers, "
-            "one sample a row"
+            "one sample a row. If each row is in one cell or one pair of quotes, split it first"
         )
     if options.sheet is not None and any(table.part for table in tables):
         sheets = ", ".join(dict.fromkeys(f"'{table.part}'" for table in tables))
@@ -63,6 +64,13 @@ def choose_tables(path: Path, options: ReadOptions) -> Choice:
         for table in tables
         if table.part == best.part and table.size >= MIN_SAMPLES and table not in (best, beside)
         if any(quantity_of(column, {}) for column in table.columns)
+    )
+    notes += tuple(
+        f"{table.label}: its numbers have no names above them, and are left out; if the test goes "
+        "on there, save each sheet as CSV with its names and import them together"
+        for table in tables
+        if table.part != best.part and table.size >= MIN_SAMPLES
+        if [c.heading for c in table.columns] == [unnamed(i) for i in range(len(best.columns))]
     )
     return Choice(replace(best, notes=best.notes + notes), beside, tie if len(rivals) > 1 else None)
 

@@ -13,7 +13,7 @@ import pyarrow.csv
 from srplab.acquisition.readers import cells, decoding
 from srplab.acquisition.readers.cells import Cell
 from srplab.acquisition.readers.finder import Layout
-from srplab.acquisition.readers.rows import finite
+from srplab.acquisition.readers.rows import finite, has_margin
 from srplab.acquisition.readers.splitting import SPACES
 from srplab.acquisition.readers.table import Kind, Values
 from srplab.core.samples import Floats
@@ -55,7 +55,8 @@ class CleanReader:
         )
         # Cells beyond the named columns must be empty, so they are looked at too.
         self._spare = range(len(columns), layout.width)
-        self._types = {str(i): pyarrow.null() for i in self._spare} | {
+        empty = [*self._spare, *[0] * has_margin(layout)]
+        self._types = {str(i): pyarrow.null() for i in empty} | {
             str(i): pyarrow.float64() if i in numbers else pyarrow.binary()
             for i in readers
             if i < layout.width
@@ -131,4 +132,4 @@ def floats(array: Any) -> Floats:
     if array.null_count:
         valid = np.unpackbits(np.frombuffer(validity, np.uint8), bitorder="little")[span]
         values = np.where(valid, values, np.nan)
-    return finite(values) if np.isinf(values).any() else values
+    return finite(values)

@@ -180,7 +180,8 @@ def hdf5_tables(path: Path) -> list[Table]:
         with readable(path, "HDF5"), h5py.File(path, "r", locking=False) as file:
             for span in _spans(length, len(found)):
                 yield {
-                    i: _floats(pick(file[name], span)) for i, (_, name, pick) in enumerate(found)
+                    i: _unpacked(_floats(pick(file[name], span)), file[name].attrs)
+                    for i, (_, name, pick) in enumerate(found)
                 }
 
     with readable(path, "HDF5"), h5py.File(path, "r", locking=False) as file:
@@ -196,6 +197,15 @@ def hdf5_tables(path: Path) -> list[Table]:
             Table(path, columns, functools.partial(read, length), length, "HDF5", part, facts)
         )
     return tables
+
+
+def _unpacked(values: Floats, attributes: Mapping[str, Any]) -> Floats:
+    """Values that are stored as netCDF stores them: scaled, with a mark for those missing."""
+    fill, scale, offset = (
+        float(np.ravel(attributes.get(key, default))[0])
+        for key, default in (("_FillValue", np.nan), ("scale_factor", 1), ("add_offset", 0))
+    )
+    return np.where(values == fill, np.nan, values * scale + offset)
 
 
 def _hdf5_columns(name: str, dataset: Any) -> Iterator[tuple[str, Any, Any]]:

@@ -17,6 +17,11 @@ from srplab.core.text import unprotect
 _PROBE_ROWS = 100  # spread over the first rows: enough for a vote
 
 
+def unnamed(position: int) -> str:
+    """The heading of a column that has none."""
+    return f"column {position + 1}"
+
+
 def describe_columns(
     header: Sequence[Row], units: Row | None, body: Sequence[list[Cell]]
 ) -> tuple[Column, ...]:
@@ -25,7 +30,7 @@ def describe_columns(
     mark = cells.decimal_mark(cell for row in body[:: 1 + len(body) // _PROBE_ROWS] for cell in row)
     return tuple(
         _column(
-            headings[i] if i < len(headings) and headings[i] else f"column {i + 1}",
+            headings[i] if i < len(headings) and headings[i] else unnamed(i),
             cells.text_of(units.cells[i]) if units and i < len(units.cells) else "",
             [row[i] if i < len(row) else "" for row in body],
             mark,
@@ -57,8 +62,8 @@ def _headings(header: Sequence[Row], units: Row | None) -> list[str]:
 
 
 def _column(heading: str, unit_cell: str, body: list[Cell], file_mark: str | None) -> Column:
-    name, unit = vocabulary.split_heading(unprotect(heading))
-    unit = vocabulary.either_unit(unit_cell, unit)
+    heading = vocabulary.mended(heading)
+    name, unit = vocabulary.split_heading(unprotect(heading), unit_cell)
     present = [cell for cell in body if not cells.is_missing(cell)]
     probe = present[:: 1 + len(present) // _PROBE_ROWS]
     kind = _kind(name, probe)

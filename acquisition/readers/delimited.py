@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from srplab.acquisition.readers import cells, decoding, limits
 from srplab.acquisition.readers.cells import Row
 from srplab.acquisition.readers.dialects import dialect_of
 from srplab.acquisition.readers.finder import Layout, find_layouts
-from srplab.acquisition.readers.splitting import SPACES, find_separator, split_rows
+from srplab.acquisition.readers.splitting import SPACES, find_separator, realigned, split_rows
 from srplab.acquisition.readers.table import Table, check_width
 from srplab.acquisition.readers.text_reader import TextReader
 from srplab.core.errors import SrplabError
@@ -20,6 +21,8 @@ from srplab.core.errors import SrplabError
 HEAD_LINES = 1000  # enough to see the layout, unless the preamble is very long
 HEAD_CHARACTERS = 1 << 22
 ENOUGH_ROWS = 100  # a shorter table in a longer file may be part of its preamble
+_MARKUP = re.compile(r'\s*(?:<(?:\?xml|!doctype|html|table)|(?P<json>\[?\s*\{\s*"))', re.I)
+_BY_NUMBER = "or pick the columns by number, as in --map stress=2 --unit stress=MPa"
 
 
 def text_tables(path: Path) -> list[Table]:
@@ -29,6 +32,9 @@ def text_tables(path: Path) -> list[Table]:
         raise SrplabError(f"{path}: the file is empty")
     dialect = dialect_of("\n".join([path.name, *head]), "delimited text")
     tables = _tables_from(path, 1)
+    if not tables and (markup := _MARKUP.match("".join(head[:3]))):
+        kind = "JSON" if markup["json"] else "HTML or XML"
+        raise SrplabError(f"{path}: this is {kind}, whatever its name; save it as CSV or xlsx")
     if dialect.section is not None:
         marks = (n for n, line in enumerate(decoding.lines(path), 1) if dialect.section.match(line))
         if (start := next(marks, 0)) > 1:
@@ -53,7 +59,7 @@ def _tables_from(path: Path, first_line: int, stop_line: int | None = None) -> l
     for count in (HEAD_LINES, limits.MAX_PREAMBLE_LINES):
         head = _head(path, first_line, min(count, (stop_line or first_line + count) - first_line))
         separator = find_separator(head)
-        rows = list(split_rows(head, separator, first_line))
+        rows = realigned(list(split_rows(head, separator, first_line)), head, separator)
         for row in rows:
             check_width(len(cells.filled(row.cells)), f"{path}, line {row.line}")
         layouts = find_layouts(rows)
@@ -69,7 +75,7 @@ def _table(
     top = layout.header[0].line if layout.header else layout.first_line
     return Table(
         path,
-        layout.columns,
+        layout.all_columns,
         lambda: new_reader().read(_between(path, layout.first_line, stop_line)),
         layout.size,
         dialect="",
@@ -85,6 +91,13 @@ def _misaligned(separator: str, layout: Layout) -> str | None:
         return None
     names, numbers = len(layout.header[0].cells), len(layout.columns)
     numbers = layout.width if separator == SPACES else numbers
+    heads = cells.filled(layout.header[0].cells)
+    unnamed = [c for head, c in zip(heads[1:], layout.columns[1:], strict=False) if head == ""]
+    if any(c.share_filled for c in unnamed) and not layout.columns[len(heads) - 1].share_filled:
+        return (
+            f"line {layout.header[0].line}: a column has no name and the last name has no "
+            f"numbers, so the names seem shifted; remove the spare separator, {_BY_NUMBER}"
+        )
     if names == numbers or (names > numbers and separator != SPACES):
         return None
     cause = {
@@ -93,7 +106,7 @@ def _misaligned(separator: str, layout: Layout) -> str | None:
     }.get(separator, "give every column a name")
     return (
         f"line {layout.header[0].line}: {names} names stand above {numbers} columns; "
-        f"{cause}; or pick the columns by number, as in --map stress=2 --unit stress=MPa"
+        f"{cause}; {_BY_NUMBER}"
     )
 
 

@@ -14,13 +14,16 @@ from dataclasses import dataclass
 from srplab.acquisition.readers import cells, vocabulary
 from srplab.acquisition.readers.cells import Cell, Row
 from srplab.acquisition.readers.columns import describe_columns
+from srplab.acquisition.readers.roles import quantity_of
 from srplab.acquisition.readers.stamps import is_stamp
-from srplab.acquisition.readers.table import Column
+from srplab.acquisition.readers.table import Column, Kind
 
 MAX_HEADER_ROWS = 200  # between the names and the numbers; catman writes 47
 SHORT_RUN_ROWS = 2  # so few rows of numbers may be part of a header, such as channel numbers
 MIN_KNOWN_NAMES = 2  # a remark may speak of the load, but a header names several quantities
 UNITS_WITHIN_ROWS = 3  # below the names: a row of symbols or descriptions may come between
+TITLE_WITHIN_ROWS = 3  # above the names: MTS writes the number of points between
+_TITLES = Column("cycle in the title", "cycle in the title", kind=Kind.LABEL)
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,13 @@ class Layout:
     width: int
     """How many cells its rows usually have, empty ones included."""
     size: int
+    first_cycle: float | None = None
+    """The cycle in the title of its first block, in a table that has no counter."""
+
+    @property
+    def all_columns(self) -> tuple[Column, ...]:
+        """Its own columns, and then one for the titles if they name cycles."""
+        return self.columns if self.first_cycle is None else (*self.columns, _TITLES)
 
 
 @dataclass
@@ -186,6 +196,21 @@ def _is_damaged(shape: _Shape) -> bool:
     return cells.is_number(shape.row.cells[0])
 
 
+def _units_of(shapes: Sequence[_Shape], run: _Run) -> Row | None:
+    if run.units is not None:
+        return shapes[run.units].row
+    above = shapes[run.names - 1] if run.names else None
+    fits = above and _is_units(above) and 2 * len(above.texts & run.places) > len(run.places)
+    return above.row if above and fits else None
+
+
+def _first_cycle(above: Sequence[_Shape], columns: Sequence[Column]) -> float | None:
+    if any(quantity_of(column, {}) == "cycle" for column in columns):
+        return None
+    titles = (cells.cycle_of_title(shape.row.cells) for shape in reversed(above))
+    return next((cycle for cycle in titles if cycle is not None), None)
+
+
 def _layout(shapes: Sequence[_Shape], run: _Run) -> Layout:
     body = [shape.row.cells for shape in run.shapes]
     start = run.start
@@ -197,7 +222,8 @@ def _layout(shapes: Sequence[_Shape], run: _Run) -> Layout:
     ):
         start -= 1
     header = [] if run.names is None else [s.row for s in shapes[run.names : start]]
-    units = None if run.units is None else shapes[run.units].row
+    units = _units_of(shapes, run)
     columns = describe_columns(header, units, body)
     width = statistics.mode(map(len, body))
-    return Layout(columns, header, units, shapes[start].row.line, width, len(body))
+    cycle = _first_cycle(shapes[max(start - len(header) - TITLE_WITHIN_ROWS, 0) : start], columns)
+    return Layout(columns, header, units, shapes[start].row.line, width, len(body), cycle)

@@ -23,6 +23,7 @@ _KEYS = {
         "innendurchmesser",
     ),
     "diameter": any_of("diameter diametre diametro dia diam ^d_?[0o]?$ ^od$", "durchmesser"),
+    "wall": any_of("wall paroi pared", "wanddicke wandstae?rke"),
     "width": any_of("width largeur ancho anchura ^b_?0$", "breite"),
     "thickness": any_of("thickness epaisseur espesor ^a_?0$", "dicke"),
     "gauge length": any_of(
@@ -31,12 +32,15 @@ _KEYS = {
         "messlange bezugslange",
     ),
 }
+# A size after the test, or that of something else.
 _NOT_INITIAL = any_of(
-    "final finale after fracture reduction grip shoulder thread head notch crack tolerance rod pin",
-    "bruch nach_ end_",
+    "final finale after fracture reduction grip shoulder thread head notch crack tolerance rod pin "
+    "piston actuator cylinder thermocouple tc furnace coil chamber anvil platen fixture hole grain "
+    "coating spot loop curve surface_area verin four mors horno termopar mordaza",
+    "bruch nach_ end_ kolben zylinder thermoelem ofen spule gewinde kopf kerb riss korn schicht",
 )
 _OF_THE_EXTENSOMETER = any_of("extensions? ^l_?e$ standard_travel", "extensomet geratemess")
-_NUMBER = r"(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)"
+_NUMBER = r"((?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d+)?)"
 _VALUE = re.compile(rf"{_NUMBER}\s*(.*)")
 _KEY_AND_VALUE = re.compile(rf"([^=\d]*(?:\w0)?[^=\d]*?)(?:\s*[:=]\s*|\s+){_NUMBER}\s*(\S*)")
 AGREEMENT = 0.02  # two statements of one size may differ by rounding
@@ -83,9 +87,16 @@ def _size(label: str, value: Cell, units: Sequence[Cell], place: str) -> Size | 
     return None
 
 
+def _rejoined(row: list[Cell]) -> list[Cell]:
+    """The row with "Diameter: 6,4 mm" whole again, where commas part the cells."""
+    texts = [str(cell) for cell in row[:2]]
+    is_split = len(texts) > 1 and re.search(r"[:=]\s*\d+$", texts[0]) and texts[1][0].isdigit()
+    return [",".join(texts), *row[2:]] if is_split else row
+
+
 def _stated(preamble: Sequence[tuple[str, Row]], sheet: str) -> Iterator[Size | None]:
     for at, (place, row) in enumerate(preamble):
-        present = [cell for cell in row.cells if cell != ""]
+        present = _rejoined([cell for cell in row.cells if cell != ""])
         for i, label in enumerate(present):
             if not isinstance(label, str) or cells.is_number(label) or len(label) > 200:
                 continue
@@ -168,9 +179,12 @@ def _areas(sizes: dict[str, Size]) -> Iterator[Size]:
     if "area" in sizes:
         yield sizes["area"]
     if "diameter" in sizes:
-        parts = [sizes[key] for key in ("diameter", "inner diameter") if key in sizes]
-        if (area := round_area(*(part.value for part in parts))) > 0:
-            yield Size("area", area, " and ".join(part.origin for part in parts))
-    if "width" in sizes and "thickness" in sizes:
-        width, thickness = sizes["width"], sizes["thickness"]
+        outer, hollow = sizes["diameter"], sizes.get("inner diameter") or sizes.get("wall")
+        bore = hollow.value if hollow else 0.0
+        bore = outer.value - 2 * bore if hollow and hollow.key == "wall" else bore
+        if 0 <= bore < outer.value:
+            origin = " and ".join(part.origin for part in (outer, hollow) if part)
+            yield Size("area", round_area(outer.value, bore), origin)
+    width, thickness = sizes.get("width"), sizes.get("thickness") or sizes.get("wall")
+    if width and thickness:
         yield Size("area", width.value * thickness.value, f"{width.origin} and {thickness.origin}")

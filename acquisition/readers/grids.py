@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -66,7 +67,8 @@ def _text(path: Path, first_rows: int | None) -> bytes:
 
 def _is_eastern(text: bytes) -> bool:
     """Western languages seldom have three accented letters in a row; other code pages do."""
-    return "\ufffd" * 3 in text.decode(errors="replace")
+    runs = re.findall(rb"[\x80-\xff]{3,}", text)
+    return any("\ufffd" in run.decode(errors="replace") for run in runs)
 
 
 def cell_of(value: object) -> Cell:

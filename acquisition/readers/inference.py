@@ -98,6 +98,8 @@ def _readings(
     ):
         to_mpa = _scale(stress_unit, "stress")
         modulus = abs(slope) * to_mpa / _scale(strain_unit, "strain")
+        if strain_unit == "%" and modulus < METAL_MODULUS_MPA[0]:
+            continue  # a strain in mm/m would look just so
         if lowest < modulus < highest and STRESS_RANGE_MPA[0] < span * to_mpa < STRESS_RANGE_MPA[1]:
             readings.append((stress_unit, strain_unit))
     return readings

@@ -26,7 +26,7 @@ _BEFORE = {
     ),
 }
 _BEHIND = {
-    "time": any_of("cycle step segment block ciclo etape paso", "zyklus schritt"),
+    "time": any_of("cycle step segment block scan ciclo etape paso", "zyklus schritt"),
     "cycle": any_of("elapsed step block label segments? waveform", "verstrichen wellenform"),
     "temperature": any_of("furnace oven four horno top bottom upper lower", "ofen"),
     "stress": any_of("true wahre vraie verdadera real"),
@@ -168,7 +168,7 @@ def assign(table: Table, sample: Values, options: ReadOptions) -> Roles:
         found = [
             i
             for i in _candidates(table.columns, role, options.unit)
-            if i not in roles.columns.values() and _is_channel(sample[i])
+            if i in sample and i not in roles.columns.values() and _is_channel(sample[i])
         ]
         best = max((_rank(table.columns[i], role) for i in found), default=None)
         tied = [i for i in found if _rank(table.columns[i], role) == best]
@@ -211,7 +211,11 @@ def passed_over(table: Table, role: str) -> list[str]:
         elif named and column.kind is Kind.TEXT:
             cause = "holds text, not numbers"
         elif named and quantity_of(column, {}) is None:
-            cause = f"is in {column.unit}, which is no unit of {role}"
+            own = named.pop()
+            cause = (
+                f"is in {column.unit}, which is no unit of {own}: pass --unit {own}=UNIT, "
+                f"and any factor as --scale {own}=FACTOR"
+            )
         else:
             cause = "is empty" if named and not column.share_filled else None
         reasons += [f"column '{column.heading}' {cause}"] if cause else []

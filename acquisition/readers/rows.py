@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
@@ -23,6 +24,7 @@ DENSE_SHARE = 0.5  # a column filled this often is expected in every row
 LOST_ROWS_TO_BREAK = 5  # fewer damaged rows in a run cannot hide a reversal of a sampled loop
 MAX_EVENTS = 100  # of one kind in one table; the rest are counted together
 BLOCK_TITLE_ROWS = 30  # the rows above repeated names that belong to the header
+OVERLOAD = 1e37  # instruments send 9.9e37 for infinity, and a float of 32 bits ends at 3.4e38
 _QUOTED_CHARACTERS = 60
 
 
@@ -43,8 +45,15 @@ def _quantity(column: Column, cell: Cell) -> float | None:
 
 
 def finite(values: Floats) -> Floats:
-    """Loggers write infinity for a reading out of range, which is a missing value."""
-    return np.where(np.isinf(values), np.nan, values)
+    """Loggers write infinity or 9.9e37 for a reading out of range, which is a missing value."""
+    beyond = np.abs(values) >= OVERLOAD
+    return np.where(beyond, np.nan, values) if beyond.any() else values
+
+
+def has_margin(layout: Layout) -> bool:
+    """Whether the first column is mostly empty, with labels such as "Max" beside some rows."""
+    first = layout.columns[0]
+    return first.kind is Kind.TEXT and first.share_filled < DENSE_SHARE
 
 
 class RowReader:
@@ -64,16 +73,29 @@ class RowReader:
         self._other_width = 0
         self._told: Counter[str] = Counter()
         self._untold: Counter[str] = Counter()
+        self._after_blank, self._has_margin = False, has_margin(layout)
+        first = columns[self._dense[0]] if self._dense else None
+        self._is_timed = first is not None and vocabulary.named_roles(first.name)[:1] == ["time"]
+        self._cycle = layout.first_cycle
 
     @property
     def between_samples(self) -> bool:
         """The last row was a sample, so clean rows that follow are this table's."""
-        return not (self._odd_count or self._other_width or self._since_names is not None)
+        in_header = self._since_names is not None
+        return not (self._odd_count or self._other_width or in_header or self._after_blank)
+
+    def titled(self, values: Values) -> Values:
+        """The latest rows with the cycle in the title above them, if titles number the cycles."""
+        if self._cycle is None:
+            return values
+        count = len(next(iter(values.values())))
+        return values | {len(self._layout.columns): np.full(count, self._cycle)}
 
     def feed(self, rows: Iterable[Row]) -> Iterator[Values | Event]:
         for row in rows:
             content = cells.filled(row.cells)
             if not content:
+                self._after_blank = True
                 continue
             values = self._sample(row, content)
             if values is None:
@@ -106,6 +128,10 @@ class RowReader:
         if len(content) > width and cells.is_number(content[width]):  # two lines run together
             return None
         padded = row.cells + [""] * (width - len(row.cells))
+        if self._has_margin and vocabulary.SUMMARY.fullmatch(str(padded[0])):
+            return None
+        if self._is_timed and padded[self._dense[0]] == "" and not self.between_samples:
+            return None  # set apart and with no time: a spreadsheet's MAX() or the like
         values = [read(padded[i]) for i, read in self.readers.items()]
         if None not in values:
             return values
@@ -121,6 +147,10 @@ class RowReader:
             yield from self._account()
             self._since_names, self._other_width = 0, 0
             return
+        if self._cycle is not None and (cycle := cells.cycle_of_title(content)) is not None:
+            yield from self._release()
+            self._cycle = cycle
+            return
         if self._since_names is not None and self._since_names + 1 < len(self._layout.header):
             self._since_names += 1
             self._check_units(row, self._layout.header[self._since_names])
@@ -129,8 +159,8 @@ class RowReader:
             self._other_width = len(content)
         self._odd_first = self._odd_first if self._odd_count else row
         self._odd_count += 1
-        has_samples = cells.is_number(content[0]) or str(content[0])[0] in "-0123456789"
-        has_samples = has_samples and any(c.isdigit() for c in str(content[0]))
+        first = next(cell for cell in content if cell != "")
+        has_samples = cells.is_number(first) or bool(re.match(r"\d|-.*\d", str(first)))
         self._title = 0 if has_samples else self._title + 1
         self._damaged += has_samples and not self._other_width
 
@@ -153,7 +183,7 @@ class RowReader:
             breaks = self._damaged >= LOST_ROWS_TO_BREAK
             yield from self._tell(Event("skipped", message, count=count, breaks=breaks))
         self._odd_count = self._damaged = self._title = self._other_width = 0
-        self._since_names = None
+        self._since_names, self._after_blank = None, False
 
     def _unreadable(self, row: Row, values: list[float | None]) -> Iterator[Values | Event]:
         for i, value in zip(self.readers, values, strict=True):
@@ -178,7 +208,7 @@ class RowReader:
         if self._kept:
             by_column = finite(np.array(self._kept, dtype=np.float64)).T.copy()
             self._kept = []
-            yield dict(zip(self.readers, by_column, strict=True))
+            yield self.titled(dict(zip(self.readers, by_column, strict=True)))
 
 
 def _is_other_header(row: Row, content: list[Cell]) -> bool:

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import csv
 import re
+import statistics
 from collections.abc import Iterator, Sequence
 
 from srplab.acquisition.readers import cells
 from srplab.acquisition.readers.cells import Cell, Row
 from srplab.acquisition.readers.stamps import is_stamp
+from srplab.acquisition.readers.vocabulary import named_roles
 
 SPACES = " "
 SEPARATORS = ("\t", ";", ",", "|", SPACES)  # the earlier wins a tie
 MAX_QUOTED_LINES = 20  # a quote that is still open after so many lines was a stray one
+_MAX_NAME_WORDS = 4
 _PROBE_LINES = 120
 _PROBE_CHARACTERS = 2000
 # Between spaces: a quoted name, a date with its time, or a word with the unit that follows it.
@@ -46,6 +49,29 @@ def split_rows(lines: Sequence[str], separator: str, first_line: int = 1) -> Ite
             stop = next((i + 1 for i in later if lines[i].count('"') % 2), stop)
         yield Row(first_line + at, split(" ".join(lines[at:stop]), separator))
         at = stop
+
+
+def realigned(rows: list[Row], lines: Sequence[str], separator: str) -> list[Row]:
+    """The rows, where names that are parted otherwise than the numbers are split to match them.
+
+    Fixed-width text has two or more spaces between names such as "Axial Force".
+    """
+    width = statistics.mode([len(row.cells) for row in rows if len(row.cells) > 1] or [0])
+
+    def matched(row: Row) -> Row:
+        is_odd = len(row.cells) > width if separator == SPACES else len(row.cells) == 1
+        if not is_odd or any(map(cells.is_number, row.cells)):
+            return row
+        line = lines[row.line - rows[0].line].strip("# ")
+        splits = (split(text, s) for text, s in ((re.sub("  +", "\t", line), "\t"), (line, ",")))
+        return next((Row(row.line, parts) for parts in splits if _are_names(parts, width)), row)
+
+    return [matched(row) for row in rows]
+
+
+def _are_names(parts: list[Cell], width: int) -> bool:
+    is_short = all(len(str(part).split()) <= _MAX_NAME_WORDS for part in parts)
+    return len(parts) == width and is_short and sum(bool(named_roles(str(p))) for p in parts) > 1
 
 
 def find_separator(lines: Sequence[str]) -> str:

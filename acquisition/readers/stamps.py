@@ -11,7 +11,8 @@ from srplab.acquisition.readers.cells import Cell, is_missing
 
 DAY_S = 86400.0
 _STAMP = re.compile(
-    r"(?:(?P<date>\d{1,4}[-./ ](?:\d{1,2}|[a-z]{3})[-./ ]\d{1,4})[ T,_]+)?"
+    r"(?:(?P<date>\d{1,4}[-./ ](?:\d{1,2}|[a-z]{3})[-./ ]\d{1,4}|[a-z]{3} \d\d?,? \d{4})[ T,_]+"
+    r"|(?P<days>\d{1,4})(?: ?d(?:ays?)?,? ?|\.)(?=\d+:\d+:))?"
     r"(?:(?P<hours>\d{1,5}):)?(?P<minutes>\d{1,2}):(?P<seconds>\d\d(?:[.,:]\d+)?)"
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?:Z|UTC|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?",
     re.IGNORECASE | re.ASCII,
@@ -27,7 +28,7 @@ def is_stamp(cell: Cell) -> bool:
 
 def _days(date: str) -> dict[str, int]:
     """The day number under each order of day, month and year that gives a real date."""
-    parts = re.split(r"[-./ ]", date.lower())
+    parts = re.split(r"[-./ ,]+", date.lower())
     days = {}
     for order in _ORDERS:
         year, month, day = (parts[order.index(letter)] for letter in "ymd")
@@ -60,6 +61,7 @@ class StampReader:
         seconds = _time_of_day(match)
         if match["date"]:
             return self._day * DAY_S + seconds if self._turn_to(match["date"]) else None
+        seconds += DAY_S * int(match["days"] or 0)
         period = DAY_S if match["hours"] else 3600.0
         if period / 2 < self._previous - seconds < period:  # the clock went round
             self._day += 1

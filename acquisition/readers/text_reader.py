@@ -64,7 +64,7 @@ class TextReader:
         values = self._clean.values(parsed) if parsed and self._careful.between_samples else None
         if parsed and values is not None:
             self._line += parsed.rows
-            yield values
+            yield self._careful.titled(values)
             return
         middle = block.find(b"\n", len(block) // 2) + 1
         if len(block) > CAREFUL_BYTES and 0 < middle < len(block):

@@ -30,7 +30,8 @@ ROLE_WORDS = {
     ),
     "temperature": any_of("temp tc thermocouple termopar pyrometer ^t$", "temperatur thermoelem"),
     "strain": any_of(
-        "strain eps epsilon deformation deformacion deformazione deformacao "
+        "(?:axial|total|eng|true)?strain(?:gau?ge)? eps epsilon ^def$ "
+        "deformation deformacion deformazione deformacao "
         "^e_(?:true|eng|tot|total|max|min)$",
         "dehnung stauchung verformung",
     ),
@@ -38,18 +39,20 @@ ROLE_WORDS = {
         "stress sigma sig contrainte esfuerzo tension tensao sforzo ^s_m(?:ax|in)$", "spannung"
     ),
     "force": any_of(
-        "force load charge effort fuerza carga carico for[zc]a last ^f(?:_m(?:ax|in))?$", "kraft"
+        "force load loadcell charge effort fuerza carga carico for[zc]a last ^f(?:_m(?:ax|in))?$",
+        "kraft",
     ),
     "extension": any_of(
         "extension elongation allongement alargamiento allungamento elongacion ext standard_travel "
         "standardweg course_standard clip_gau?ge l_gau?ge delta_l",
-        "extenso verlangerung langenanderung",
+        "extenso verlae?ngerung lae?ngenae?nderung",
     ),
 }
 SET_POINT = any_of(
     "command commande commanded cmd comando set sp setpoint setp consigne consigna demand demanded "
-    "target ref reference referencia programm?e?d? desired requested? drive cible objetivo",
-    "soll vorgabe",
+    "target ref reference referencia programm?e?d? desired requested? drive cible objetivo "
+    "control_signal",
+    "soll vorgabe fue?hrungsgr stellgr setpoint command demand cmd",
 )
 CROSSHEAD = any_of(
     "cross_?head stroke position posicion actuator ram piston displacement disp deplacement "
@@ -63,7 +66,7 @@ DERIVED = any_of(
     "thermal thermique termica transverse transversal transversale lateral diametral radial hoop "
     "shear torsion torsional modulus energy offset speed velocity vitesse velocidad frequency "
     "period gain status state mode type remaining hold dwell drop noise "
-    "failure rupture fracture initiation life",
+    "failure rupture fracture initiation life (?:eps|epsilon|strain)_(?:p|pl|el|th|inel)",
     "geschwindigkeit plastisch elastisch thermisch quer abweichung verhaltnis grenz bruch",
 )
 STATISTICS = {
@@ -75,6 +78,15 @@ STATISTICS = {
 }
 COMPRESSIVE = any_of("compressive compression compresion", r"\bdruck stauchung")
 
+# The label of a row that sums up the others.
+SUMMARY = re.compile(
+    r"(totals?|sum|summe|mean|average|avg|median|mittelwert|moyenne|media|promedio"
+    r"|m[aá]x(imum|imo)?|m[ií]n(imum|imo)?|st(andar)?d?\W*dev(iation)?|standardabweichung"
+    r"|[eé]cart.type)\W*",
+    re.IGNORECASE,
+)
+
+_MULTIPLIER = re.compile(r"(?:(?<![a-z])x|[×*/·]) ?10+\b\S*|\b10 ?[\^⁻]\S+|\b1e[-+]?\d+", re.I)
 _BRACKETED = re.compile(
     r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}|<([^<>]*)>)", re.DOTALL
 )
@@ -82,6 +94,8 @@ _LIKE_A_UNIT = re.compile(r"[^\s\d]{1,3}|\S*[/^°²³]\S*|volts?", re.IGNORECASE
 _BEFORE_SUFFIX = re.compile(r"\s+(?:in|en)\s+|\s*[/,;:]\s*|[\s_.-]+|(?=[%°])|(?<=[a-z])(?=[A-Z])")
 _RUN_TOGETHER = re.compile(r"(?<![a-z])([sfe]|sig|sigma|eps|stress|strain|load|force)(max|min)")
 _TARGET_ROLES = {target: role for role, target in ROLE_UNITS.items()}
+_OTHER_CODE_PAGES = ("utf-8", "cp850", "mac_roman")  # text saved twice, DOS and the old Mac
+_FULL_WIDTH = str.maketrans("（）［］％／", "()[]%/")
 _MAX_NAME_CHARACTERS = 200  # longer text is a sentence, and is not searched
 
 
@@ -92,7 +106,7 @@ def words(name: str) -> str:
     >>> words("C_1_Déplacement"), words("MaxStress2")
     ('c 1 deplacement', 'max stress 2')
     """
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name[:_MAX_NAME_CHARACTERS])
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][A-Za-z])", " ", name[:_MAX_NAME_CHARACTERS])
     letters = unicodedata.normalize("NFKD", spaced.casefold().translate(_GREEK))
     plain = "".join(c for c in letters if not unicodedata.combining(c))
     return " ".join(re.findall(r"[^\W\d_]+|\d+", _RUN_TOGETHER.sub(r"\1 \2", plain)))
@@ -155,12 +169,20 @@ def split_brackets(heading: str) -> tuple[str, str | None] | None:
     return match[1].strip(" _,"), tidy_unit(inside)
 
 
-def split_heading(heading: str) -> tuple[str, str | None]:
-    """A column's name and unit.
+def split_heading(heading: str, unit_cell: str = "") -> tuple[str, str | None]:
+    """A column's name and unit. `unit_cell` is what a row of units says.
 
     >>> [split_heading(h) for h in ("Force (kN)", "Stress Mpa", "time_s", "Strain 1", "Load min")]
     [('Force', 'kN'), ('Stress', 'MPa'), ('time', 's'), ('Strain 1', None), ('Load min', None)]
     """
+    name, unit = _name_and_unit(heading)
+    unit = either_unit(unit_cell, unit)
+    # "x 1000" may have been applied, or be left to the reader, so it makes the unit unknown.
+    factor = _MULTIPLIER.search(name)
+    return name, f"{factor[0].rstrip(')]')} {unit or ''}".strip() if factor else unit
+
+
+def _name_and_unit(heading: str) -> tuple[str, str | None]:
     if found := split_brackets(heading):
         return found
     for name, unit in suffixes(heading):
@@ -170,3 +192,21 @@ def split_heading(heading: str) -> tuple[str, str | None]:
         if role_of_unit(unit) in roles - {"cycle"}:
             return name, unit
     return heading, None
+
+
+def mended(heading: str) -> str:
+    """A heading in the code page under which most of it is understood.
+
+    >>> mended("D\u201aformation (%)"), mended("Time（s）"), mended("Žena")
+    ('Déformation (%)', 'Time(s)', 'Žena')
+    """
+    if heading.isascii():
+        return heading
+
+    def understood(text: str) -> int:
+        name, unit = split_heading(text)
+        return bool(named_roles(name)) + bool(role_of_unit(unit))
+
+    raw = heading.encode("cp1252", errors="replace")
+    others = (raw.decode(page, errors="replace") for page in _OTHER_CODE_PAGES)
+    return max([heading.translate(_FULL_WIDTH), *others], key=understood)

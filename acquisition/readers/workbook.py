@@ -126,4 +126,4 @@ def _table(sheet: Sheet, head: list[Row], layout: Layout) -> Table:
 
     top = layout.header[0].line if layout.header else layout.first_line
     preamble = sheet.placed(head[: top - 1])
-    return Table(sheet.path, layout.columns, read, layout.size, "", sheet.name, preamble)
+    return Table(sheet.path, layout.all_columns, read, layout.size, "", sheet.name, preamble)

@@ -20,7 +20,7 @@ from srplab.partition.settings import Settings
 
 __all__ = ["Archive", "is_archive", "partition_archive"]
 
-MAX_LISTED_FAILURES = 10  # in the error for an archive of which nothing could be read
+MAX_LISTED_FAILURES = 10  # in one message
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,11 @@ class Archive:
     @property
     def warnings(self) -> list[str]:
         total = len(self.results) + len(self.failures)
-        summary = [f"{len(self.failures)} of {total} tests are left out"] if self.failures else []
-        return [*self.notes, *(message for _, message in self.failures), *summary]
+        failed = [f"LEFT OUT {message}" for _, message in self.failures]
+        names = [label for label, _ in self.failures[:MAX_LISTED_FAILURES]]
+        names += ["..."] * (len(failed) > len(names))
+        summary = f"{len(failed)} of {total} tests are left out: {', '.join(names)}"
+        return [*self.notes, *failed, summary] if failed else self.notes
 
 
 def is_archive(paths: Sequence[Path]) -> bool:

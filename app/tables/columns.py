@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from srplab.acquisition.readers import cells
+from srplab.acquisition.readers import cells, vocabulary
 from srplab.acquisition.readers.cells import Cell
 from srplab.core.errors import SrplabError
 from srplab.core.samples import Floats
@@ -20,6 +20,14 @@ from srplab.tables.keys import COUNT_KEYS, FRACTION_KEYS, TEXT_KEYS, Field
 
 _YES = {"true", "yes", "y", "1", "x", "runout", "run-out", "ja", "wahr", "oui", "vrai", "si", "sí"}
 _NO = {"false", "no", "n", "0", "failed", "nein", "falsch", "non", "faux", "falso"}
+_FAILED = {"failed", "failure", "fractured", "broken", "bruch", "gebrochen", "rompu", "rompue"}
+_UNBROKEN = vocabulary.any_of(
+    "(?<!no_)(?<!not_)(?<!not_a_)run_?out dnf did_not_(?:fail|break) no_(?:failure|fracture) "
+    "not_(?:failed|broken) unfailed unbroken (?:kein|ohne)_bruch nicht_gebrochen non_rompue? "
+    "(?:sans|pas_de)_rupture sin_(?:rotura|fallo)",
+    "durchlae?ufer",
+)
+_MANY_CYCLES = re.compile(r"\d\d|\de\d|^k|^m|thous|tsd|taus", re.IGNORECASE)
 _RUNOUT = re.compile(r"(?:>=?|≥)\s*(.+)|(.+?)\s*(?:\+|\(?run[- ]?out\)?)", re.IGNORECASE)
 
 
@@ -54,6 +62,13 @@ class TableColumn:
         """Which lives are written as lower bounds, as in ">10000"."""
         return [bool(_RUNOUT.fullmatch(str(cell))) for cell in self.cells]
 
+    def says_runout(self) -> list[bool]:
+        """Which cells of a column of remarks, or of one headed "Failed", tell of no failure."""
+        texts = [cells.text_of(cell).casefold() for cell in self.cells]
+        if self.field.key in _FAILED and set(texts) <= _YES | _NO | {""}:
+            return [text in _NO - {"failed"} for text in texts]
+        return [bool(_UNBROKEN.search(vocabulary.words(text))) for text in texts]
+
     def has_own_units(self) -> bool:
         """Whether every number is written with its unit, as in "0.6 %"."""
         return not any(map(cells.is_number, self.cells))
@@ -84,7 +99,7 @@ class TableColumn:
         field = self.field
         target = STRAIN if field.key in FRACTION_KEYS else field.target
         unit = own_unit or field.unit
-        if field.key in COUNT_KEYS and re.search(r"\d\d|^k", unit or ""):
+        if field.key in COUNT_KEYS and _MANY_CYCLES.search(unit or ""):
             raise self._refusal(at, f"is in '{unit}'; write whole numbers of cycles")
         if target is None or unit is None:
             return value * field.factor

@@ -22,9 +22,6 @@ from srplab.tables.keys import TEXT_KEYS, Field, field_of
 # No fatigue test has a strain range of 0.25, and no campaign stays under 0.1 %.
 SURELY_PERCENT, SURELY_FRACTION = 0.25, 0.1
 _ROLE_OF_TARGET = {"degC": "temperature", "MPa": "stress", "s": "time", STRAIN: "strain"}
-_SUM_ROW = re.compile(
-    r"(totals?|sum|summe|mean|average|mittelwert|moyenne|media)\W*", re.IGNORECASE
-)
 
 
 class TestTable:
@@ -49,7 +46,7 @@ class TestTable:
     def _distinct(self, fields: dict[int, Field]) -> dict[int, Field]:
         """One column a key. The key's own name wins over another name for it."""
         chosen: dict[str, int] = {}
-        for i, field in sorted(fields.items(), key=lambda item: not _has_own_name(item[1])):
+        for i, field in sorted(fields.items(), key=lambda item: _precedence(item[1])):
             first = fields[chosen.setdefault(field.key, i)]
             if first is field or not field.key:
                 continue
@@ -70,7 +67,7 @@ class TestTable:
         first = cells.text_of(content[0])
         is_remark = not has_numbers and (len(content) == 1 or len(row.cells) < width)
         cut = self._grid.ends_open and row is self._grid.rows[-1] and self._is_short(row, width)
-        if is_remark or cut or _SUM_ROW.fullmatch(first) or re.match(r"#(?!\d)", first):
+        if is_remark or cut or vocabulary.SUMMARY.fullmatch(first) or re.match(r"#(?!\d)", first):
             why = "the last line is cut off" if cut and not is_remark else "not a test"
             self.warnings.append(f"{place}: 1 row is skipped ({why}): '{first[:60]}'")
             return False
@@ -101,15 +98,26 @@ class TestTable:
         found |= self._with_units(found, strict_strain)
         values = {key: column.values() for key, column in found.items()}
         if "cycles_to_failure" in found:
-            values["runout"] = values.get("runout", False) | np.array(
-                found["cycles_to_failure"].marks_runout()
-            )
+            flags = values["runout"] if "runout" in values else self._remarked_runouts(found)
+            values["runout"] = flags | np.array(found["cycles_to_failure"].marks_runout())
             _move_runouts(values)
         names = values.get("test", [None] * len(places))
         values["test"] = [name or str(number) for number, name in enumerate(names, 1)]
         values.setdefault("runout", np.zeros(len(places), dtype=bool))
         values.setdefault("origin", places)
         return {"test": None, **values}
+
+    def _remarked_runouts(self, found: dict[str, TableColumn]) -> Any:
+        """A runout that is taken for a failure would bend the lines, so remarks are read too."""
+        runouts = np.zeros(len(self.rows), dtype=bool)
+        for column in (column for column in found.values() if not column.field.known):
+            for at in np.flatnonzero(column.says_runout()):
+                runouts[at] = True
+                self.warnings.append(
+                    f"{column.places[at]}: taken as a runout, since '{column.field.heading}' says "
+                    f"'{cells.text_of(column.cells[at])[:60]}'; a column 'runout' overrides this"
+                )
+        return runouts
 
     def _with_units(self, found: dict[str, TableColumn], strict: bool) -> dict[str, TableColumn]:
         """The columns that state no unit, each with the one that it must have."""
@@ -151,6 +159,11 @@ class TestTable:
                 "--unit strain=UNIT overrides this"
             )
         return "%" if is_percent else STRAIN
+
+
+def _precedence(field: Field) -> tuple[bool, bool]:
+    """Lowest first. "No." names the tests only if nothing else does."""
+    return not _has_own_name(field), vocabulary.words(field.heading) == "no"
 
 
 def _has_own_name(field: Field) -> bool:

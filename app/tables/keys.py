@@ -18,7 +18,7 @@ FRACTION_KEYS = ("f_pp", "f_pc", "f_cp", "f_cc")
 # Each key, and the names that laboratories use beside its own.
 _KEYS = {
     "test": "test_id test_no test_number test_name specimen specimen_id specimen_no specimen_name "
-    "specimen_number sample sample_id id name probe versuch essai eprouvette ensayo probeta",
+    "specimen_number sample sample_id id name probe versuch essai eprouvette ensayo probeta no",
     "temperature_degc": "temp t test_temperature temperatur pruftemperatur temperatura",
     "cycle_type": "type_of_cycle zyklustyp",
     "method": "",
@@ -28,7 +28,8 @@ _KEYS = {
     "inelastic_strain_range": "inelastic_strain delta_epsilon_in "
     "inelastische_dehnungsschwingbreite etendue_de_deformation_inelastique "
     "rango_de_deformacion_inelastica",
-    **dict.fromkeys((*FRACTION_KEYS, *PART_KEYS), ""),
+    **dict.fromkeys(FRACTION_KEYS, ""),
+    **{part: f"delta_epsilon_{part} {part}_strain_range" for part in PART_KEYS},
     "cycles_to_failure": "nf life fatigue_life observed_life cyclic_life failure_cycles "
     "number_of_cycles_to_failure cycles_to_failure_nf bruchlastspielzahl bruchschwingspielzahl "
     "zyklen_bis_bruch cycles_a_rupture nombre_de_cycles_a_rupture ciclos_hasta_rotura "
@@ -63,6 +64,13 @@ _BY_NAME = {
     for key, others in _KEYS.items()
     for name in (split_key(key)[0], *others.split())
 }
+# Symbols for half a range, or for twice a life.
+_SCALED = {
+    **dict.fromkeys(("deltaepsilon2", "deltaepsilont2", "epsilona"), ("total_strain_range", 2.0)),
+    **dict.fromkeys(("deltasigma2", "sigmaa"), ("stress_range_mpa", 2.0)),
+    **dict.fromkeys(("2nf", "reversalstofailure"), ("cycles_to_failure", 0.5)),
+}
+_IN_HALVES = re.compile(r"reversals?|revs?\.?|segments?|half.?cycles?|2 ?nf", re.IGNORECASE)
 _SUFFIX_OF = {unit: suffix for suffix, unit in KEY_SUFFIXES.items()}
 
 
@@ -78,13 +86,19 @@ class Field:
     """The unit of the key; None for counts, shares and text."""
     known: bool
     factor: float = 1.0
-    """2 for an amplitude that stands for a range."""
+    """2 for an amplitude that stands for a range, and a half for reversals."""
 
 
 def _lookup(name: str) -> tuple[str, float] | None:
     text = vocabulary.words(name).replace(" ", "")
     if text in _BY_NAME:
         return _BY_NAME[text], 1.0
+    if text in _SCALED:
+        return _SCALED[text]
+    # A name and then its symbol, as in "Total strain range, Δεt".
+    first, comma, symbol = name.rpartition(",")
+    if comma and (found := _lookup(first)) and found == _lookup(symbol):
+        return found
     as_range = text.replace("amplitude", "range"), text.replace("amplitude", "schwingbreite")
     return next(((_BY_NAME[other], 2.0) for other in as_range if other in _BY_NAME), None)
 
@@ -95,24 +109,22 @@ def field_of(heading: str, unit_cell: str = "") -> Field:
     >>> field_of("Tension hold (min)").key, field_of("Rupture time [h]").key
     ('tension_hold_s', 'rupture_time_s')
     """
-    heading = unprotect(" ".join(heading.split()))
+    heading = unprotect(vocabulary.mended(" ".join(heading.split())))
     bracketed = vocabulary.split_brackets(heading)
     if bracketed and _lookup(bracketed[0]) and _lookup(bracketed[1] or ""):
         bracketed = (bracketed[0], None)  # a symbol, as in "Cycles to failure (Nf)"
     readings = [bracketed] if bracketed else [(heading, None), *vocabulary.suffixes(heading)]
     for name, unit in readings:
         found = _lookup(name)
+        stated = vocabulary.either_unit(unit_cell, unit)
+        if found and found[0] == "cycles_to_failure" and vocabulary.role_of_unit(stated) == "time":
+            found = ("time_to_failure_s", 1.0)  # a life in hours
         # After a name such as "test", a short word is no unit.
         if found and (bracketed or unit is None or split_key(found[0])[1] or unit == "%"):
             key, factor = found
-            return Field(
-                heading,
-                key,
-                vocabulary.either_unit(unit_cell, unit),
-                split_key(key)[1],
-                True,
-                factor,
-            )
+            if key in COUNT_KEYS and _IN_HALVES.fullmatch(stated or ""):
+                factor = 0.5
+            return Field(heading, key, stated, split_key(key)[1], True, factor)
     name, unit = bracketed or (heading, None)
     key = re.sub(r"\W+", "_", name.casefold()).strip("_")
     own_name, own_unit = split_key(key)

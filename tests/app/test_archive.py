@@ -56,8 +56,8 @@ def test_a_bad_file_is_listed_and_stops_nothing(cli, folder):
     (folder / "photo.jpg").write_bytes(b"\xff\xd8")
     outcome = cli("partition", folder, "--format", "json")
     assert [row["test"] for row in outcome.json] == ["a", "b"]
-    assert "aa.csv: no table of numbers" in outcome.err
-    assert "1 of 3 tests are left out" in outcome.err
+    assert f"LEFT OUT {folder / 'aa.csv'}: no table of numbers" in outcome.err
+    assert f"1 of 3 tests are left out: {folder / 'aa.csv'}" in outcome.err
 
 
 def test_an_archive_of_which_nothing_can_be_read_is_an_error(tmp_path):

@@ -129,7 +129,29 @@ def test_unknown_columns_pass_through_in_the_units_of_their_keys(load):
 
 
 @pytest.mark.parametrize(
-    "text", ["test,Nf\nA,>10000\nB,5\n", "test,Nf,runout\nA,10000,yes\nB,5,\n"]
+    ("heading", "key", "value"),
+    [
+        ("Δεcp (%)", "cp", 0.08),
+        ("Δε/2 (%)", "total_strain_range", 0.16),
+        ('"Inelastic strain range, Δεin (%)"', "inelastic_strain_range", 0.08),
+        ("2Nf", "cycles_to_failure", 4),
+        ("Life [reversals]", "cycles_to_failure", 4),
+        ("Life (h)", "time_to_failure_s", 8 * 3600),
+    ],
+)
+def test_the_headings_of_papers_give_their_key_and_its_value(load, heading, key, value):
+    row = load(f"No.,Specimen,N5,{heading}\n1,A,3,8\n").iloc[0]
+    assert (row["test"], row[key]) == ("A", value)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "test,Nf\nA,>10000\nB,5\n",
+        "test,Nf,runout\nA,10000,yes\nB,5,\n",
+        "test,Nf,Failed\nA,10000,no\nB,5,yes\n",
+        "test,Nf,Remarks\nA,10000,did not fail\nB,5,no runout\n",
+    ],
 )
 def test_a_runout_has_cycles_and_no_life(load, text):
     table = load(text)

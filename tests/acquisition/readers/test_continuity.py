@@ -28,6 +28,23 @@ def test_a_cycle_number_in_the_first_row_of_each_cycle_holds_for_the_rest(read):
     assert read(text).samples.cycle.tolist() == [5, 5, 5, 9, 9, 9]
 
 
+@pytest.mark.parametrize(
+    "title",
+    ["Cycle {}\n" + NAMES, "Stored at:,{},cycle,Stored for:,2,segments\nPoints:,80\n" + NAMES],
+)
+def test_titles_above_blocks_number_the_selected_cycles(read, loops, csv, title):
+    rows = csv(NAMES, *loops(3)).splitlines()[1:]
+    blocks = ([title.format(n), *rows[80 * i : 80 * i + 80]] for i, n in enumerate((1, 20, 500)))
+    reading = read("".join(f"{line}\n" for block in blocks for line in block))
+    assert reading.samples.cycle.tolist() == [1] * 80 + [20] * 80 + [500] * 80
+    assert reading.events == []
+
+
+@pytest.mark.parametrize("setting", ["Cycle,500", "Cycle: 500", "Cycles 500"])
+def test_a_setting_above_the_table_numbers_no_cycle(read, loops, csv, setting):
+    assert read(csv(f"{setting}\n{NAMES}", *loops())).samples.cycle is None
+
+
 def test_a_clock_that_restarts_in_mid_loop_goes_on_and_breaks_nothing(read, loops, csv):
     time, stress, strain = loops()
     reading = read(csv(NAMES, time % 13, stress, strain))
@@ -136,6 +153,9 @@ def test_a_later_file_without_the_strain_is_refused(read, loops, csv):
         ("01.02.2024 23:59:59,5", "02.02.2024 00:00:00,0", 0.5),
         ("28-Feb-24 12:00", "01-Mar-24 12:00", 2 * 86400),
         ("2024-03-31T01:59:59+01:00", "2024-03-31T03:00:00+02:00", 1),
+        ("0 days 23:59:59", "2 days 00:00:01", 86402),
+        ("23:59:59", "1.00:00:01", 2),
+        ("Feb 28, 2023 23:59:59", "Mar 01, 2023 00:00:01", 2),
         ("59:59.9", "00:00.1", 0.2),
     ],
 )

@@ -185,3 +185,21 @@ def test_a_compound_hdf5_table_is_read_by_its_names(read, tmp_path):
         names = "time_s,stress_mpa,strain_pct"
         file["samples"] = np.rec.fromarrays([TIME, STRESS, STRAIN * 100], names=names)
     assert_is_the_loop(read(tmp_path / "a.h5"))
+
+
+def test_packed_hdf5_values_are_scaled_as_their_attributes_say(read, tmp_path):
+    with h5py.File(tmp_path / "a.nc", "w") as file:
+        file["strain [%]"] = [0.0, 0.1, 0.2]
+        file["stress"] = np.array([0, 5000, -32768], np.int16)
+        file["stress"].attrs.update(units="MPa", scale_factor=0.02, add_offset=1, _FillValue=-32768)
+    np.testing.assert_equal(read(tmp_path / "a.nc").samples.stress, [1, 101, np.nan])
+
+
+def test_a_sheet_that_goes_on_without_names_is_not_left_out_in_silence(read, loops, tmp_path):
+    book = openpyxl.Workbook()
+    first, second = book.active, book.create_sheet("more")
+    first.append(["time [s]", "stress [MPa]", "strain [mm/mm]"])
+    for at, row in enumerate(zip(*loops(1), strict=True)):
+        (first if at < 50 else second).append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert "sheet 'more': its numbers have no names" in read(tmp_path / "a.xlsx").notes

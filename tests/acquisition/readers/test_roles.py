@@ -33,6 +33,17 @@ SAMPLES = "\n" + "".join(f"{n},{n % 5}.5,0.{n % 3}\n" for n in range(20))
         ("t [s]", "time", "s"),
         ("T [K]", "temperature", "K"),
         ("Temp F", "temperature", "degF"),
+        ("axialstrain (%)", "strain", "%"),
+        ("StrainFB (%)", "strain", "%"),
+        ("Time（s）", "time", "s"),
+        ("Déformation (%)".encode("cp850").decode("cp1252"), "strain", "%"),
+        ("Spannung (N/mm²)".encode("cp850").decode("cp1252"), "stress", "MPa"),
+        ("Déformation (%)".encode().decode("cp1252"), "strain", "%"),
+        ("Load x10 (kN)", None, "x10 kN"),
+        ("Strain (x 1000)", None, "x 1000"),
+        ("loadcmd (kN)", None, "kN"),
+        ("Strain control signal (%)", None, "%"),
+        ("ε_pl [%]", None, "%"),
         ("Force command [kN]", None, "kN"),
         ("Strain Setpoint [%]", None, "%"),
         ("Sollkraft [kN]", None, "kN"),
@@ -116,6 +127,23 @@ def test_a_stress_that_may_not_be_in_mpa_needs_the_flag(read, loops, csv, stress
     assert "--unit stress=" in missing(header)[0]
 
 
+def test_a_strain_in_mm_per_m_is_not_taken_for_percent(read, loops, csv):
+    _, stress, strain = loops()
+    header = read(csv("stress [MPa],strain", stress, strain * 1000)).source.header
+    assert "--unit strain=" in missing(header)[0]
+
+
+def test_a_channel_in_volts_is_read_with_the_flags_that_the_note_names(read):
+    text = "Time [s],Load [V],Strain [%]" + SAMPLES
+    assert "--unit force=UNIT, and any factor as --scale force=" in read(text).notes
+    reading = read(text, unit={"force": "kN"}, scale={"force": 2}, area="10 mm^2")
+    assert reading.samples.stress[0] == pytest.approx(100)
+
+
+def test_units_may_stand_above_the_names(read):
+    assert read("min,MPa,%\nTime,Stress,Strain" + SAMPLES).samples.time[1] == 60
+
+
 def test_force_over_area_settles_the_unit_of_a_stress(read, loops, csv):
     _, stress, strain = loops()
     text = csv(
@@ -146,6 +174,9 @@ def test_a_time_without_a_unit_is_not_assumed_to_be_seconds(read, loops, csv):
         ("d0: 6 mm; L0: 25 mm; Le: 12 mm", 9 * math.pi, 12),
         ("Probenbreite   5 mm\nProbendicke   2 mm", 10, None),
         ("Area,10,mm^2\nFinal area,4,mm^2\nGrip diameter,12,mm", 10, None),
+        ("Outer diameter: 10 mm\nWall thickness: 1 mm", 9 * math.pi, None),
+        ("Diameter: 6,4 mm\nGauge length: .5 in", 3.2**2 * math.pi, 12.7),
+        ("Piston area: 1200 mm2\nThermocouple diameter: 0.5 mm", None, None),
         ("Diameter,6", None, None),
         ("Diameter,6,mm\nDiameter,8,mm", None, None),
         ("Diameter,6,mm\nWidth,5,mm\nThickness,2,mm", None, None),

@@ -245,6 +245,38 @@ def test_a_long_preamble_is_passed(read, lines):
     assert len(read("\n".join([*preamble, *lines])).samples) == 40
 
 
+@pytest.mark.parametrize("footer", ["\n,139.25,0.139", ",paused,by operator"])
+def test_a_row_without_a_time_below_the_samples_is_skipped(read, lines, footer):
+    reading = read("\n".join([*lines, footer, ""]))
+    assert (len(reading.samples), [event.count for event in reading.events]) == (40, [1])
+
+
+def test_rows_labelled_max_and_min_in_the_margin_are_no_samples(read, lines):
+    names, *rows = (f",{line}\n" for line in lines)
+    reading = read("".join([names, "Max,39,139.25,0.139\nMin,0,100.25,0.1\n", *rows]))
+    assert (len(reading.samples), [event.count for event in reading.events]) == (40, [2])
+
+
+def test_an_instruments_overload_code_is_a_missing_value(read, lines):
+    stress = read("\n".join(lines).replace("105.25", "+9.9E+37")).samples.stress
+    assert np.flatnonzero(np.isnan(stress)).tolist() == [5]
+
+
+@pytest.mark.parametrize(
+    ("names", "separator"),
+    [("Test time   Axial stress   Axial strain\ns  MPa  %", "   "), (NAMES, "\t")],
+)
+def test_names_may_be_parted_otherwise_than_their_numbers(read, lines, names, separator):
+    samples = read("\n".join([names, *(row.replace(",", separator) for row in lines[1:])])).samples
+    assert (samples.time[1], samples.stress[1]) == (1, 101.25)
+
+
+def test_names_shifted_by_a_spare_tab_are_refused(read, lines):
+    rows = (row.replace(",", "\t") + "\t650\t" for row in lines[1:])
+    with pytest.raises(SrplabError, match="names seem shifted"):
+        read("\n".join(["time [s]\t\tstress [MPa]\tstrain [%]\tT [degC]", *rows]))
+
+
 def test_a_file_without_names_is_read_by_column_numbers(read, lines):
     options = {"map": {"stress": "2", "strain": "3"}, "unit": {"stress": "MPa", "strain": "%"}}
     assert read("\n".join(lines[1:]), **options).samples.stress[0] == 100.25
@@ -256,6 +288,7 @@ def test_a_file_without_names_is_read_by_column_numbers(read, lines):
         (b"", "the file is empty"),
         (NAMES.encode() + b"\n", "no table of numbers"),
         (b"Dear all,\nthe rig is down.\n", "no table of numbers"),
+        (b"<html><table><tr><td>1</td><td>2</td></tr>", "HTML or XML"),
         (bytes(range(256)) * 20, "binary file"),
         (gzip.compress(b"1,2\n" * 999)[:-20], "cut short"),
         (b"PK\x03\x04 not really", "not a workbook"),
