@@ -27,7 +27,8 @@ class StrainLife(StrainCurve):
     def solve(self, table: Table) -> Solution:
         lines, scatters, freedoms = {}, [], []
         for name, points in self.points(Constants(), table).items():
-            size, life, runout = (x[points.rows] for x in (points.size, points.life, table.runout))
+            size, life = points.size[points.rows], points.life[points.rows]
+            runout = table.runout[points.rows]
             lines[name] = fit_line(size, life, runout, self.regress, "tests")
             failures = int(np.sum(~runout))
             freedoms.append(failures - 2)

@@ -167,7 +167,8 @@ def predicted_against_observed(
 def ranking_chart(scores: Sequence[Mapping[str, Any]]) -> Picture:
     best = scores[:MOST_RANKED]
     figure = Figure(figsize=(5.2, 3.9), layout="constrained")
-    shares, errors = map(style, figure.subplots(1, 2, sharey=True, width_ratios=(3, 2)))
+    grid = {"width_ratios": (3, 2), "wspace": 0.12}
+    shares, errors = map(style, figure.subplots(1, 2, sharey=True, gridspec_kw=grid))
     places = np.arange(len(best))
     for key, colour in (("within_factor_3", SKY), ("within_factor_2", COLOURS["pp"])):
         widths = [100 * score[key] for score in best]
