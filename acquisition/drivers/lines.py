@@ -16,6 +16,7 @@ from srplab.acquisition.drivers.base import Fault, InstrumentError, Reading
 from srplab.acquisition.drivers.columns import Columns
 from srplab.acquisition.drivers.diagnosis import is_text, shown
 from srplab.acquisition.drivers.instrument import PortConfig, PortDriver, Timeout
+from srplab.acquisition.drivers.leaps import Leaps
 from srplab.acquisition.readers.table import Column, Table
 from srplab.acquisition.readers.vocabulary import split_heading, words
 from srplab.acquisition.source import Channel
@@ -34,7 +35,7 @@ class LinesConfig(PortConfig):
     delimiter: Literal[",", ";", "\t", " ", "|", ":"] | None = None
     decimal: Literal[".", ","] = "."
     rate: Hertz | None = None
-    """Of the lines, where none of the columns is the time."""
+    """Of the lines. It times them, or with a time column tells when some never came."""
     fault_values: Sequence[float] = ()
     timeout: Timeout | None = None
     """Connect again after a silence this long. By default a quiet controller is waited for."""
@@ -72,6 +73,7 @@ class Lines(PortDriver):
         """The first lines, while it is unsure whether the very first is whole."""
         self._heard = time.monotonic()
         self._bad_run, self._bad_since = 0, 0.0
+        self._leaps = Leaps(self.config.rate) if self.config.rate else None
         self._failure: InstrumentError | None = None
 
     def read(self) -> Reading:
@@ -83,6 +85,8 @@ class Lines(PortDriver):
         if self._ending and self._pending.strip():
             self._faults.append(Fault("corrupt", f"the last line was cut: {shown(self._pending)}"))
         values, times = self._columns.split(self._rows(lines))
+        if self._leaps and times is not None:
+            self._faults += self._leaps.losses(times, self._faults)
         absent = ~(np.abs(values) < textrows.OVERLOAD) | np.isin(values, self.config.fault_values)
         self._blank(values, absent, "fault", "the controller sent a fault code, or no number")
         return self._reading(values, times)

@@ -10,6 +10,7 @@ import numpy as np
 
 from srplab.acquisition.convert import Tap, tap
 from srplab.acquisition.recorder.config import AlarmConfig
+from srplab.acquisition.recorder.heading import lacking
 from srplab.acquisition.source import Chunk, Event, Header
 from srplab.core.errors import SrplabError
 
@@ -69,6 +70,11 @@ class Band:
 
 def bands(config: AlarmConfig, header: Header) -> list[Band]:
     """An alarm that could never go off is refused, since its user would rely on it."""
+    if config.load_drop and (problems := lacking(header)):
+        raise SrplabError(
+            f"[alarms] load_drop: no cycles can be found, since {' and '.join(problems)}; "
+            "mend that, or drop the alarm"
+        )
     found = []
     for role, limits in (("temperature", config.temperature), ("strain", config.strain)):
         if limits and (source := tap(header, role)):

@@ -73,11 +73,8 @@ class Feed:
 
     def _chunks(self, piece: Piece, values: Floats, step_s: float) -> Iterator[Item]:
         """The rows, broken where a run of unreadable ones has left a hole in their times."""
-        columns, unreadable, self._unreadable = (
-            np.vstack([piece.times, values.T]),
-            self._unreadable,
-            0,
-        )
+        columns = np.vstack([piece.times, values.T])
+        unreadable, self._unreadable = self._unreadable, 0
         if unreadable >= LONG_RUN and not self._interruption:
             steps = np.nan_to_num([piece.pause_s, *np.diff(piece.times)])
             at = int(steps.argmax())

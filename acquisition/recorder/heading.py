@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from srplab.acquisition.convert import missing
 from srplab.acquisition.recorder.config import RigConfig
 from srplab.acquisition.recorder.listener import Opened
 from srplab.acquisition.source import Channel, Header, Stream
@@ -16,6 +17,10 @@ ADDED_CYCLE = Channel("cycle (counted by srplab)", "cycle", "cycle")
 LEAST_MAX_GAP_S = 10.0  # a furnace changes little in this time
 HOST_STALL_S = 1.0  # a busy computer's pause, which a sped-up simulated rig magnifies
 BRIDGED_SAMPLES = 5  # a slow instrument may skip a few readings and still be interpolated
+_NEEDED = (
+    ("stress", "force", "area_mm2", "diameter or area"),
+    ("strain", "extension", "gauge_length_mm", "gauge_length"),
+)
 
 
 def rig_header(
@@ -46,6 +51,19 @@ def rig_header(
 def measured(header: Header) -> list[tuple[Channel, ...]]:
     """Each stream's channels that its instrument delivers."""
     return [tuple(c for c in s.channels if c not in (TIME, ADDED_CYCLE)) for s in header.streams]
+
+
+def lacking(header: Header) -> list[str]:
+    """What keeps a rig's cycles from being found, each with its fix in the rig's config."""
+    problems = []
+    for role, stand_in, geometry, key in _NEEDED:
+        if header.stream_with(role):
+            continue
+        if not header.stream_with(stand_in):
+            problems.append(f'no channel has role = "{stand_in}" or "{role}"')
+        elif getattr(header.specimen, geometry) is None:
+            problems.append(f"the {role} needs the {key} in [specimen]")
+    return problems or missing(header)
 
 
 def _not_simultaneous(header: Header) -> list[str]:

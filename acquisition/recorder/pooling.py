@@ -20,7 +20,7 @@ class _Pool:
     def summed(self) -> list[Event]:
         if self.event is None or self.repeats == 1:
             return [self.event] if self.event else []
-        message = f"{self.event.message} ({self.repeats} times from here on)"
+        message = f"{self.event.message} (the first of {self.repeats} such faults)"
         return [replace(self.event, message=message)]
 
 

@@ -117,8 +117,14 @@ class Thinned(Source):
             if len(rows := start + np.flatnonzero(keep[start:stop])):
                 yield Chunk(chunk.stream, [column[rows] for column in columns])
             if stop < len(chunk):
-                message = "the schedule keeps only the summaries of the next cycles"
+                message = self._left_out(sample + stop)
                 yield Event("thinned", message, float(times[stop]), chunk.stream, breaks=True)
+
+    def _left_out(self, start: int) -> str:
+        stop = self._dropped[np.searchsorted(self._dropped, start, side="right")]
+        first, last = self._cycles[np.searchsorted(self._first, [start, stop], side="right") - 1]
+        which = f"cycle {first:.0f}" if first == last else f"cycles {first:.0f} to {last:.0f}"
+        return f"the schedule keeps only the summary of {which}"
 
     def check(self, record: Source) -> None:
         """Refuse a thinned record whose cycle table is not that of the whole recording."""

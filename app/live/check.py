@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from srplab.acquisition.convert import missing, tap
+from srplab.acquisition.convert import tap
 from srplab.acquisition.recorder.alarms import bands
 from srplab.acquisition.recorder.config import RigConfig
-from srplab.acquisition.recorder.heading import rig_header
+from srplab.acquisition.recorder.heading import lacking, rig_header
 from srplab.acquisition.recorder.listener import POLL_S, Heard, Listeners, Lost, Opened, Report
 from srplab.acquisition.source import Channel, Chunk, Header, Source
 from srplab.core.errors import SrplabError
@@ -138,8 +138,9 @@ def _judge(rig: RigConfig, hearings: dict[str, _Hearing]) -> Checkup:
 
 def _judge_whole(rig: RigConfig, hearings: dict[str, _Hearing], checkup: Checkup) -> None:
     header = rig_header(rig, [h.opened for h in hearings.values() if h.opened], {})
-    checkup.warnings += [*header.notes, *(f"no cycles can be found: {p}" for p in missing(header))]
-    checkup.rows += _derived_rows(header, hearings) if not missing(header) else []
+    problems = lacking(header)
+    checkup.warnings += [*header.notes, *(f"no cycles can be found: {p}" for p in problems)]
+    checkup.rows += [] if problems else _derived_rows(header, hearings)
     bands(rig.alarms, header)
 
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from srplab.acquisition.convert import missing
+from srplab.acquisition.recorder.config import RigConfig
+from srplab.acquisition.recorder.heading import lacking
 from srplab.acquisition.recorder.recorder import Recorder
 from srplab.dashboard.server import Dashboard
 from srplab.live.analyst import Analyst, Job
@@ -47,13 +49,15 @@ class Observer:
         address = self._monitor.dashboard
         self._dashboard = Dashboard(*address) if address else None
 
-    def follow(self, recorder: Recorder, load_drop: float | None) -> None:
+    def follow(self, recorder: Recorder, rig: RigConfig) -> None:
         """Return when the recorder has ended."""
         monitor, problems = self._monitor, missing(recorder.header)
+        load_drop = rig.alarms.load_drop
         job = Job(recorder.record, monitor.settings, monitor.model, load_drop)
         with contextlib.closing(Analyst(job, recorder)) as analyst:
             if problems and recorder.header.streams:
-                analyst.trouble = f"no cycles can be found: {'; and '.join(problems)}"
+                causes = lacking(recorder.header) if rig.instrument else problems
+                analyst.trouble = f"no cycles can be found: {'; and '.join(causes)}"
                 self.warnings.append(f"to analyse this record, note that {'; and '.join(problems)}")
             elif self._wanted or load_drop:
                 analyst.start()

@@ -96,7 +96,7 @@ class _Session:
             )
             recorder.start()
             try:
-                self._observer.follow(recorder, rig.alarms.load_drop)
+                self._observer.follow(recorder, rig)
             finally:
                 recorder.stopping.set()
                 recorder.join()

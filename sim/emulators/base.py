@@ -61,7 +61,9 @@ class Emulator(ABC):
         return self.disturbed(self.feed.at(times, self.channels))
 
     def disturbed(self, readings: Floats) -> Floats:
-        return readings * np.nan if "over-range" in self.troubles() else readings
+        if "over-range" not in self.troubles():
+            return readings
+        return np.where([channel.role == "time" for channel in self.channels], readings, np.nan)
 
     def skip(self, until: float) -> None:
         """Let the test go on unseen."""

@@ -18,7 +18,7 @@ class LinesEmulator(WireEmulator):
         super().__init__(config, feed, playback)
         layout = config.layout()
         self.channels = layout.all
-        self._sampler = Sampler(self) if layout.time is None else None
+        self._sampler = Sampler(self) if layout.time is None or config.rate else None
         self._delimiter = config.delimiter or ("," if config.decimal == "." else ";")
         self._begun = False
         self._banner = b""

@@ -13,12 +13,10 @@ NOISE = b"\xff\xfe"
 
 
 def next_rows(emulator: Emulator, until: float) -> Floats:
-    """Play the source's own samples up to `until`. Over-range spares the time."""
+    """Play the source's own samples up to `until`."""
     feed = emulator.feed
     _, rows = feed.rows(until, MOST_ROWS, emulator.channels)
-    times = [i for i, channel in enumerate(emulator.channels) if channel.role == "time"]
     disturbed = emulator.disturbed(rows)
-    disturbed[:, times] = rows[:, times]
     emulator.position = max(min(until, feed.next_row()), emulator.position)
     return disturbed
 

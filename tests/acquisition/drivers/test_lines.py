@@ -35,6 +35,26 @@ def test_the_smallest_config_gives_channels_and_the_controllers_own_time(bench):
     assert not made.faults
 
 
+@pytest.mark.parametrize("lines_a_read", [1, 2, 3, 100])
+@pytest.mark.parametrize(
+    ("middle", "losses"),
+    [
+        ([], {"gap": 4}),
+        (["1.4", "1.6", "1.7"], {"gap": 1}),
+        (["1.4", "x", "1.6", "1.7"], {"corrupt": 1}),
+        (["1.4", "x"], {"corrupt": 1, "gap": 2}),
+        (["1.4", "91.5", "1.6", "1.7"], {}),
+        (["1.4", "0.5", "1.6", "1.7"], {}),
+    ],
+    ids=["four lost", "one lost", "unreadable", "both", "wild and high", "wild and low"],
+)
+def test_at_a_stated_rate_lines_that_never_came_are_counted(bench, middle, losses, lines_a_read):
+    times = ["1.0", "1.1", "1.2", "1.3", *middle, "1.8", "1.9", "2.0"]
+    text = [f"{time},1,0.1,650\n".encode() for time in times]
+    pieces = (b"".join(text[i : i + lines_a_read]) for i in range(0, len(text), lines_a_read))
+    assert bench(LINES | {"rate": "10 Hz"}).feed(*pieces).losses == losses
+
+
 def test_nothing_is_ever_sent(bench):
     made = bench(LINES).feed(TEXT)
     made.driver.close()

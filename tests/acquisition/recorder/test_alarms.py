@@ -40,6 +40,11 @@ def test_an_alarm_without_its_channel_is_refused():
         bands(AlarmConfig(temperature=["600 degC", "700 degC"]), HEADER)
 
 
+def test_a_load_drop_alarm_on_a_rig_without_a_load_is_refused():
+    with pytest.raises(SrplabError, match=r'load_drop: .* no channel has role = "force"'):
+        bands(AlarmConfig(load_drop="20 %"), HEADER)
+
+
 def test_a_channel_that_gives_only_missing_values_is_a_lost_signal():
     gauge = Gauge(HEADER.streams[0], now=0.0)
     gauge.add(volts(np.nan, 1.0), now=5.0)

@@ -65,6 +65,8 @@ def test_early_log_spaced_half_life_and_last_loops_are_the_ones_kept(tmp_path):
     source = simulate({"base": "tension-hold", "cycles": 120, "cracking": False}).source
     path = recorded(source, tmp_path / "test.h5").path
     assert kept_cycles(path) == [1, 2, 3, 4, 10, 32, *range(58, 63), 100, *range(117, 121)]
+    told = [item.message for item in Record(path).items() if isinstance(item, Event)]
+    assert told[0] == "the schedule keeps only the summary of cycles 5 to 9"
 
 
 def test_a_long_hold_keeps_few_samples_each_as_it_was_measured(tmp_path):

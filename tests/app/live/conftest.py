@@ -12,7 +12,7 @@ import pytest
 from srplab import live
 from srplab.acquisition.convert import blocks
 from srplab.acquisition.opening import open_source
-from srplab.acquisition.recorder import recorder
+from srplab.acquisition.recorder import instruments, recorder
 from srplab.acquisition.source import Chunk, Event
 from srplab.core.errors import SrplabError
 from srplab.core.samples import Block
@@ -153,5 +153,6 @@ class Bench:
 @pytest.fixture
 def bench(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.setattr(recorder, "WRITE_EVERY_S", 0.02)
+    monkeypatch.setattr(instruments, "SILENCE_S", PATIENCE_S)  # a busy machine is no lost signal
     with contextlib.ExitStack() as cleanup:
         yield Bench(tmp_path, tmp_path_factory.mktemp("logs"), cleanup)

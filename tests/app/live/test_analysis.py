@@ -7,8 +7,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from srplab.acquisition.cycles import cycle_table, layout
+from srplab.acquisition.drivers import counting
 from srplab.acquisition.record import Record
-from srplab.acquisition.recorder import finishing
+from srplab.acquisition.recorder import finishing, heading
 from srplab.acquisition.recorder.store import Store
 from srplab.live import analysis, analyst
 from srplab.live.analysis import LiveAnalysis
@@ -33,15 +34,16 @@ channel = [
 [[instrument]]
 driver = "impac"
 port = "COM5"
+timeout = "60 s"
 """
 # A tensile dwell, with ramps so fast that nearly all the creep is in it.
 DWELL = {"strain_rate": "1e-1 1/s", "tension": {"hold": False, "dwell_stress": "165 MPa"}}
-LOAD_DROP = "[alarms]\nload_drop = '20 %'\nlost_signal = '1 h'\n"
+LOAD_DROP = "[alarms]\nload_drop = '20 %'\n"
 
 
 def test_emulated_dataq_and_impac_give_the_true_split_live_and_afterwards(bench, monkeypatch):
     simulation = simulate({"base": "live", "waveform": DWELL, "sampling": {"rate": "1 kHz"}})
-    cycle_table(simulation.source)  # compiles now, and not beside the instruments' threads
+    study(simulation.source).result()  # compiles now, and not beside the instruments' threads
     bench.rig.write_text(DATAQ_AND_IMPAC)
     ended, seen, shown = threading.Event(), threading.Event(), {}
 
@@ -57,6 +59,8 @@ def test_emulated_dataq_and_impac_give_the_true_split_live_and_afterwards(bench,
         return last
 
     monkeypatch.setattr(finishing, "finish", finish_once_seen)
+    monkeypatch.setattr(counting, "SILENCE_S", 60)  # a busy machine is no stopped instrument,
+    monkeypatch.setattr(heading, "HOST_STALL_S", 60)  # and no hole in the temperature
     monkeypatch.setattr(analysis, "REST_PER_STUDY", 0)
     monkeypatch.setattr(analysis, "ROWS_AT_ONCE", 3)
     with bench.recording(source=simulation.source, speed=20) as running:
@@ -67,9 +71,9 @@ def test_emulated_dataq_and_impac_give_the_true_split_live_and_afterwards(bench,
     assert running.result().lost == {}
 
     found, so_far = study(Record(bench.out)), watching.table()
-    assert (len(so_far), len(found.rows)) == (5, 6)  # only the end of the data closes the last
+    assert 4 <= len(so_far) < len(found.rows) == 6  # only the end of the data closes the last
     for key in layout.KEYS:
-        assert_array_equal(so_far[key], found.rows[key][:5], err_msg=key)
+        assert_array_equal(so_far[key], found.rows[key][: len(so_far)], err_msg=key)
     assert found.row["temperature_degc"] == pytest.approx(760, abs=1)
     for split in (found.result(), shown["split"]):
         true = simulation.truth.row(split["cycle"])

@@ -49,4 +49,4 @@ def test_check_names_a_missing_port_and_still_shows_the_others(bench, cli, tmp_p
 
 def test_check_warns_of_a_missing_diameter(bench, cli):
     bench.rig.write_text(bench.rig.read_text().replace('diameter = "6 mm"', ""))
-    assert "diameter" in check(bench, cli, bench.lines(0, 20)).err
+    assert "diameter or area in [specimen]" in check(bench, cli, bench.lines(0, 20)).err

@@ -98,6 +98,13 @@ def test_lines_without_a_time_come_at_their_rate(lab):
     assert heard.role("stress") == pytest.approx(lab.truth("stress", np.arange(201) / 20))
 
 
+def test_lines_with_a_time_and_a_rate_count_what_a_silence_has_cost(lab):
+    table = lab.tables("lines")[0] | {"rate": "20 Hz"}
+    (heard,), _ = lab.play([table], mishaps=[(0, "silence", 4.01, 1.0)])
+    assert heard.times == pytest.approx(np.delete(np.arange(201), range(81, 101)) / 20)
+    assert [(fault.kind, fault.count) for fault in heard.faults] == [("gap", 20)]
+
+
 def test_a_followed_file_has_the_columns_that_the_config_names(lab):
     channels = [
         {"name": "AI 0", "role": "force", "gain": "2 kN/V"},
