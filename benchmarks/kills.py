@@ -10,6 +10,7 @@ so that it falls around the writing of the record. This kills a process; it does
 import argparse
 import contextlib
 import random
+import re
 import socket
 import subprocess
 import sys
@@ -17,6 +18,7 @@ import tempfile
 import threading
 import time
 from collections import Counter
+from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -28,16 +30,7 @@ from srplab.core.samples import Floats
 RATE_HZ = 1000
 ALLOWED_LOSS_S = 1.5
 KILLS_A_RECORDING = 10
-RIG = """
-[specimen]
-diameter = "6 mm"
-gauge_length = "12 mm"
-
-[[instrument]]
-driver = "lines"
-port = "socket://127.0.0.1:{port}"
-columns = ["time [s]", "force [kN]", "strain [%]", "temperature [degC]"]
-"""
+RIG = (files("srplab.configs") / "rigs" / "lines.toml").read_text()
 
 
 def rows(numbers: Floats) -> Floats:
@@ -104,7 +97,8 @@ def main() -> int:
     losses, tally, before = [], Counter[str](), np.empty((4, 0))
     with tempfile.TemporaryDirectory() as folder:
         rig = Path(folder, "rig.toml")
-        rig.write_text(RIG.format(port=controller.server.getsockname()[1]))
+        port = f"socket://127.0.0.1:{controller.server.getsockname()[1]}"
+        rig.write_text(re.sub("port = .*", f'port = "{port}"', RIG))
         for kill in range(given.kills):
             out = Path(folder, f"{kill // KILLS_A_RECORDING}.h5")
             before = before if kill % KILLS_A_RECORDING else np.empty((4, 0))

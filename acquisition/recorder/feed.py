@@ -93,7 +93,7 @@ class Feed:
         shifted = any(fault.kind == "clock" for fault in piece.faults)
         ran_on = timed and not shifted and pause_s <= UNBROKEN_STEPS * step_s
         if math.isnan(pause_s) or self._checkpoint is not None or ran_on:
-            yield Event("reconnected", "it carries on where it left off", start, self.name)
+            yield Event("reconnected", "the data carries on where it left off", start, self.name)
             return
         lost = max(_samples(pause_s, step_s) - 1, 1)
         message = f"{self._interruption} for {pause_s:.3f} s: about {lost} samples are missing"

@@ -100,11 +100,11 @@ function showSplit(split) {
 
 function showCycles(cycles = []) {
   const headings = ["Cycle", "Max [MPa]", "Min [MPa]", "Total range [%]", "Inelastic [%]", "E [GPa]",
-    ...PARTS.map((part) => `${part.toUpperCase()} [%]`)];
+    ...PARTS.map((part) => `${part.toUpperCase()} [%]`), "Marks"];
   table("cycles", headings, [...cycles].reverse().map((cycle) => row([
     whole(cycle.cycle), fixed(cycle.max_stress_mpa, 1), fixed(cycle.min_stress_mpa, 1),
     percent(cycle.total_strain_range), percent(cycle.inelastic_strain_range), fixed(cycle.modulus_mpa, 1, 1e-3),
-    ...PARTS.map((part) => percent(cycle[part])),
+    ...PARTS.map((part) => percent(cycle[part])), cycle.marks,
   ])));
 }
 

@@ -77,11 +77,11 @@ class _Samples:
         return rows
 
     def news(self) -> dict[str, Any]:
-        last = self._last
+        last, keys = self._last, findings.MEASURED
         return {
             "loop": self._trace.points(),
             "temperature": self._temperature.points(),
-            "last": None if last is None else {key: last[key] for key in findings.MEASURED},
+            "last": None if last is None else {key: findings.if_whole(last, key) for key in keys},
             "load_drop": self._drop.message if self._drop else None,
         }
 
@@ -95,16 +95,15 @@ class LiveAnalysis:
         has_samples = bool(self._journal.header.streams)
         self._samples = _Samples(self._journal, job.load_drop) if has_samples else None
         self._loops, self._summaries = _Loops(), Columns()
-        self._unread = self._journal.saved()
+        self._saved = self._journal.saved()
         self._changed, self._study_due, self._study_s = False, -math.inf, 0.0
 
     def update(self) -> Iterator[dict[str, Any]]:
         """Read what is new in the journal, and yield the findings that it changes."""
         fresh = False
-        for item in self._unread:
+        for item in self._unread():
             fresh = True
             self._add(item)
-        self._unread = self._journal.newer()
         if fresh and self._samples:
             yield self._samples.news()
         if self._changed and (began := time.monotonic()) >= self._study_due:
@@ -118,6 +117,10 @@ class LiveAnalysis:
     def table(self) -> Table:
         """The cycles that are complete so far."""
         return Table(self._loops, self._summaries)
+
+    def _unread(self) -> Iterator[Item]:
+        yield from self._saved  # empty after the first time
+        yield from self._journal.newer()
 
     def _add(self, item: Item) -> None:
         if isinstance(item, Summary):

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from srplab.acquisition.cycles import layout
 from srplab.acquisition.cycles.table import Table
 from srplab.live.sketches import Trace, envelope
 from srplab.partition.parts import PARTS
@@ -27,16 +28,22 @@ def read_model(path: Path) -> Any:
     return load_model(path)
 
 
+def if_whole(rows: Any, key: str) -> Any:
+    """A gap may have taken a cycle's peak, and what is left would look like a load drop."""
+    cut = np.nan_to_num(rows["marks"]).astype(int) & layout.INCOMPLETE != 0
+    return np.where(cut & (key != "cycle"), np.nan, rows[key])
+
+
 def peaks(table: Table) -> dict[str, Any]:
     cycles = table["cycle"]
-    curves = {side: envelope(cycles, table[f"{side}_stress_mpa"]) for side in ("max", "min")}
+    curves = {s: envelope(cycles, if_whole(table, f"{s}_stress_mpa")) for s in ("max", "min")}
     return {side: {"x": x, "y": np.round(y, 2)} for side, (x, y) in curves.items()}
 
 
 def of_study(study: Study, model: Any) -> dict[str, Any]:
     row, table = study.test_row(), study.table
     split = {key: row[key] for key in ("cycle", "method", *PARTS, *UNCERTAINTIES)}
-    latest = {key: table[key][-LATEST_CYCLES:] for key in (*MEASURED, *PARTS)}
+    latest = {key: table[key][-LATEST_CYCLES:] for key in (*MEASURED, *PARTS, "marks")}
     life = _life(model, row) if model else None
     doubts = [f"expected life: {warning}" for warning in life["warnings"]] if life else []
     return {

@@ -1,10 +1,12 @@
 import contextlib
+import re
 import socket
 import subprocess
 import sys
 import threading
 import time
 from concurrent.futures import Future
+from importlib.resources import files
 
 import numpy as np
 import pytest
@@ -18,16 +20,7 @@ from srplab.core.errors import SrplabError
 from srplab.core.samples import Block
 
 PATIENCE_S = 240  # only a failing test waits this long; a first run compiles for a minute
-RIG = """
-[specimen]
-diameter = "6 mm"
-gauge_length = "12 mm"
-
-[[instrument]]
-driver = "lines"
-port = "{port}"
-columns = ["time [s]", "force [kN]", "strain [%]", "temperature [degC]"]
-"""
+RIG = (files("srplab.configs") / "rigs" / "lines.toml").read_text()
 
 
 def wait_for(condition):
@@ -65,7 +58,7 @@ class Bench:
         self.port = f"socket://127.0.0.1:{self._server.getsockname()[1]}"
         self.rig, self.out = folder / "rig.toml", folder / "out" / "test.h5"
         self._log = logs / "stderr.txt"
-        self.rig.write_text(RIG.format(port=self.port))
+        self.rig.write_text(re.sub("port = .*", f'port = "{self.port}"', RIG))
 
     def configure(self, text):
         self.rig.write_text(self.rig.read_text() + text)
@@ -105,6 +98,10 @@ class Bench:
     def hang_up(self):
         self._line.close()
         self._line = None
+
+    def unplug(self):
+        self._server.close()
+        self.hang_up()
 
     def items(self):
         with contextlib.suppress(SrplabError):

@@ -1,17 +1,20 @@
 import contextlib
 import math
+import re
 import sys
 import threading
 
+import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from srplab import live
 from srplab.acquisition.cycles import cycle_table, layout
 from srplab.acquisition.drivers import counting
 from srplab.acquisition.record import Record
 from srplab.acquisition.recorder import finishing, heading
 from srplab.acquisition.recorder.store import Store
-from srplab.live import analysis, analyst
+from srplab.live import analysis, analyst, terminal
 from srplab.live.analysis import LiveAnalysis
 from srplab.live.analyst import Job
 from srplab.partition.parts import PARTS
@@ -117,6 +120,24 @@ def test_a_method_whose_probes_are_yet_to_come_still_shows_the_peaks(tmp_path):
     found = next(n for n in findings_as_it_grows(simulate("live").source, job) if "peaks" in n)
     assert (found["split"], found["peaks"]["max"]["x"][0]) == (None, 1)
     assert found["warnings"][0].startswith("no split yet")
+
+
+def test_a_peak_that_fell_in_a_gap_is_not_shown_as_a_low_one(tmp_path, monkeypatch):
+    monkeypatch.setattr(analysis, "REST_PER_STUDY", 0)
+    fault = {"kind": "dropout", "cycles": [3], "at": 0.02, "length": 0.3}
+    source = simulate({"base": "live", "fault": [fault]}).source
+    found = list(findings_as_it_grows(source, Job(tmp_path / "test.h5")))
+    assert np.isnan(found[-1]["peaks"]["max"]["y"][:3]).tolist() == [False, False, True]
+    latest = {float(n["last"]["cycle"]): n["last"]["max_stress_mpa"] for n in found if n["last"]}
+    assert np.isnan([latest[cycle] for cycle in (2, 3, 4)]).tolist() == [False, True, False]
+
+
+def test_the_terminal_shows_the_cycle_the_split_and_the_temperature(bench, capsys, monkeypatch):
+    monkeypatch.setattr(terminal, "LOG_EVERY_S", 0)
+    line = r"cycle 5 \| 198\.\d / -201\.\d MPa \| PP 9\d% PC 0% CP \d% CC 0% \| 7\d\d\.\d degC"
+    with bench.recording(monitor=live.Monitor()):
+        bench.play(simulate("live").source)
+        assert bench.wait_for(lambda: re.search(line, capsys.readouterr().err))
 
 
 def test_a_load_drop_is_recorded_and_runs_the_command(bench, tmp_path):

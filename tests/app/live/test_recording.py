@@ -55,6 +55,22 @@ def test_a_lost_connection_is_made_again_and_its_gap_counted(bench):
     assert [(event.count, event.breaks) for event in bench.events("gap")] == [(250, True)]
 
 
+def test_the_others_go_on_while_one_instrument_is_unplugged(bench, tmp_path):
+    furnace = tmp_path / "furnace.csv"
+    rows = [f"{second},{600 + second}.5\n" for second in range(20)]
+    furnace.write_text("".join(["time [s],temperature [degC]\n", *rows[:10]]))
+    bench.configure("[[instrument]]\ndriver = 'follow'\npath = 'furnace.csv'")
+    with bench.recording():
+        bench.send(0, 10)
+        bench.unplug()
+        bench.wait_for(lambda: bench.events("disconnected"))
+        with furnace.open("a") as file:
+            file.writelines(rows[10:])
+        bench.wait_for(lambda: bench.saved("follow").shape[1] == 20)
+    assert_array_equal(bench.saved("follow")[1], 600.5 + np.arange(20))
+    assert [event.stream for event in bench.events("disconnected")] == ["lines"]
+
+
 def test_a_step_of_the_wall_clock_moves_no_sample(bench, monkeypatch):
     bench.rig.write_text(bench.rig.read_text().replace("time [s]", "count [1]"))
     with bench.recording():
