@@ -33,8 +33,11 @@ def open_source(
     for path in files if source is None else ():
         if not path.exists():
             raise SrplabError(f"{path}: no such file")
-        if path.is_dir():
-            raise SrplabError(f"{path}: this is a folder; give one file")
+        if path.is_dir() or path.suffix.lower() == ".toml":
+            raise SrplabError(
+                f"{path}: give one test's record or export here; a folder or a campaign goes to "
+                "srplab partition, fit or report"
+            )
     if source is not None:
         source = Corrected(source, options, remap=True)
     else:

@@ -28,6 +28,7 @@ def inspect_files(paths: Sequence[Path], options: ReadOptions) -> dict[str, Any]
     if (
         not all(path.is_file() for path in paths)
         or journal_path(first).exists()
+        or first.suffix.lower() == ".toml"
         or is_record(first)
     ):
         return _describe(open_source(paths, options), None, options)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from srplab.core.units import recognise
@@ -96,6 +96,18 @@ def decimal_mark(cells: Iterable[Cell]) -> str | None:
         if isinstance(cell, str):
             votes += bool(_NUMBER["."].fullmatch(cell)) - bool(_NUMBER[","].fullmatch(cell))
     return None if not votes else "." if votes > 0 else ","
+
+
+def mark_beside_thousands(column: Sequence[Cell]) -> str | None:
+    """The decimal mark of a column of whole numbers such as 950 and 1,200, if it is one.
+
+    A format that gave 1,200 its last zero as a decimal would have given 950 decimals too.
+    """
+    sizes = [cell.lstrip("+-−") for cell in column if isinstance(cell, str)]
+    if not any(re.fullmatch(r"[1-9]\d{0,2}", size) for size in sizes):
+        return None
+    padded = (size for size in sizes if re.fullmatch(r"[1-9]\d{0,2}[.,]\d\d0", size))
+    return next((_OTHER[size[-4]] for size in padded), None)
 
 
 def cycle_of_label(cell: Cell) -> float:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 from srplab.acquisition.readers import cells, vocabulary
 from srplab.acquisition.readers.cells import Cell, Row
-from srplab.acquisition.readers.stamps import is_stamp
+from srplab.acquisition.readers.stamps import is_stamp, stamp_unit
 from srplab.acquisition.readers.table import Column, Kind
 from srplab.core.text import unprotect
 
@@ -28,6 +28,8 @@ def describe_columns(
     headings = _headings(header, units)
     usual = statistics.mode(len(cells.filled(row)) for row in body)
     mark = cells.decimal_mark(cell for row in body[:: 1 + len(body) // _PROBE_ROWS] for cell in row)
+    by_column = itertools.zip_longest(*body, fillvalue="")
+    mark = mark or next(filter(None, map(cells.mark_beside_thousands, by_column)), None)
     return tuple(
         _column(
             headings[i] if i < len(headings) and headings[i] else unnamed(i),
@@ -78,7 +80,7 @@ def _column(heading: str, unit_cell: str, body: list[Cell], file_mark: str | Non
         int(text) for text in map(cells.text_of, present) if text.isdecimal() and len(text) < 16
     ]
     rising = len(counts) == len(body) and all(a < b for a, b in itertools.pairwise(counts))
-    unit = "s" if kind is Kind.STAMP else unit
+    unit = stamp_unit(f"{heading} {unit_cell}", probe) if kind is Kind.STAMP else unit
     return Column(heading, name, unit, kind, mark, len(present) / len(body), rising)
 
 

@@ -69,7 +69,7 @@ class Part:
         column = self.table.columns[self.roles[role]]
         if role == "cycle":
             return counter_unit(column, options)
-        if role in options.unit and column.kind is not Kind.STAMP:
+        if role in options.unit and (column.kind is not Kind.STAMP or column.unit is None):
             try:
                 conversion(options.unit[role], ROLE_UNITS[role])
             except SrplabError as error:

@@ -18,7 +18,8 @@ from srplab.acquisition.readers.roles import (
     is_measured,
     quantity_of,
 )
-from srplab.acquisition.readers.table import Table, Values, first_rows
+from srplab.acquisition.readers.table import Column, Table, Values, first_rows
+from srplab.acquisition.readers.vocabulary import any_of, words
 from srplab.acquisition.source import Event, Summary
 from srplab.core.errors import SrplabError
 from srplab.core.names import header_of
@@ -32,7 +33,15 @@ _SIZES = {
     "stress": ("area_mm2", '--diameter or --area, as in --diameter "6 mm"'),
     "strain": ("gauge_length_mm", '--gauge-length, as in --gauge-length "12 mm"'),
 }
+_ELSEWHERE = any_of("at bei")  # "Stress at max strain" gives way to "Max stress"
+CROSSED_SHARE = 0.05  # of rows whose valley is not below their peak; a broken specimen gives a few
 _Statistics = dict[str, list[int]]
+
+
+def _is_compressive_peak(column: Column) -> bool:
+    """Such a column is the valley, whether or not it has a minus sign."""
+    is_extreme = vocabulary.statistic(column.name) in ("max", "min")
+    return is_extreme and bool(vocabulary.COMPRESSIVE.search(words(column.name)))
 
 
 def _statistics(table: Table, role: str) -> _Statistics:
@@ -42,7 +51,10 @@ def _statistics(table: Table, role: str) -> _Statistics:
         kind = vocabulary.statistic(column.name)
         is_own = column.is_numeric and quantity_of(column, {}) == role
         if kind and is_own and is_measured(column, role):
-            found.setdefault(kind, []).append(i)
+            found.setdefault("min" if _is_compressive_peak(column) else kind, []).append(i)
+    for kind, positions in found.items():
+        plain = [i for i in positions if not _ELSEWHERE.search(words(table.columns[i].name))]
+        found[kind] = plain or positions
     if "max" in found and "min" in found:
         return {kind: found[kind] for kind in ("max", "min")}
     return found if "max" in found or ("mean" in found and len(found) > 1) else {}
@@ -99,7 +111,8 @@ class PeakTable:
         stated = self.geometry.specimen
         self.specimen = stated.updated(specimen or Specimen()).updated(options.specimen())
         self.notes, self.problems = list(self.geometry.notes), []
-        roles = assign(table, first_rows(table)[0], options)
+        sample = first_rows(table)[0]
+        roles = assign(table, sample, options)
         self._cycle = roles.columns.get("cycle")
         self.holds = {} if self._cycle is None else {self._cycle: "cycle"}
         """What each column that is used holds, by position."""
@@ -118,6 +131,19 @@ class PeakTable:
                     self.problems.append(str(error))
                 else:
                     self.notes.append(f"the peak strains are left out: {error}")
+        if not self.problems:
+            self._check(self._columns(sample, {}))
+
+    def _check(self, columns: Mapping[str, Floats]) -> None:
+        steps = np.diff(columns["cycle"])
+        if (steps < 0).sum() > max((steps > 0).sum(), 1):
+            self.problems.append("its cycles run backward; sort the rows by cycle")
+        highs, lows = (columns.get(f"{kind}_stress_mpa", np.nan) for kind in ("max", "min"))
+        if np.mean(np.greater(lows, highs)) > CROSSED_SHARE:
+            self.problems.append(
+                "its smallest load is often above its largest; if compression is counted "
+                "positive, head that column as in 'Peak compressive stress'"
+            )
 
     def _find(self, role: str) -> None:
         sources = [source for source in (role, STAND_INS[role]) if _statistics(self.table, source)]
@@ -165,7 +191,10 @@ class PeakTable:
         assert self._cycle is not None
         columns = {key: values[i] for key, i in own.items() if i in values}
         for role, factors in self._factors.items():
-            found = _extremes({kind: values[i] * factor for kind, (i, factor) in factors.items()})
+            stated = {kind: values[i] * factor for kind, (i, factor) in factors.items()}
+            if "min" in factors and _is_compressive_peak(self.table.columns[factors["min"][0]]):
+                stated["min"] = -np.abs(stated["min"])
+            found = _extremes(stated)
             columns |= {_KEYS[role].format(kind): peaks for kind, peaks in found.items()}
         unit = counter_unit(self.table.columns[self._cycle], self._options)
         return columns | {"cycle": whole_cycles(values[self._cycle], unit)}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -20,6 +21,7 @@ _SAME_SENSOR = {"strain": "extension", "extension": "strain"}
 # Words that put a column before or behind others of its role. With neither, it is a tie.
 _BEFORE = {
     "time": any_of("total totale? running test", "gesamt"),
+    "extension": any_of("clip", "extensomet"),
     "cycle": any_of("total_cycles cycles_totaux ciclos_totales gesamtzyklen"),
     "temperature": any_of(
         "specimen sample middle mid cent(?:er|re) eprouvette probeta", "mitte prob"
@@ -35,6 +37,8 @@ _BEHIND = {
 _NOT_THE_SPECIMEN = any_of(
     "ambient room oil water coolant junction cjc grip load_cell", "raum umgebung"
 )
+_NO_COUNT = re.compile(r"Hz$|10|1e|^k$")  # a frequency, or thousands of cycles
+_HALF_CYCLES = any_of("reversals? half_cycles? demi_cycles? semiciclos?", "segment halbzykl")
 # A unit alone gives a role away, except that many things are in mm or in percent.
 _TELLING_UNITS = ("time", "force", "stress", "temperature")
 
@@ -56,7 +60,7 @@ def quantity_of(column: Column, units: Mapping[str, str]) -> str | None:
     by_unit = vocabulary.role_of_unit(column.unit)
     if by_unit == "cycle" and (column.unit == "segment" or "count" in words(column.name)):
         return "cycle"
-    if named[:1] == ["cycle"] and by_unit is None and not (column.unit or "").endswith("Hz"):
+    if named[:1] == ["cycle"] and by_unit is None and not _NO_COUNT.search(column.unit or ""):
         return "cycle"  # in "No", "counts" or the like
     if column.unit in (None, "-", "1"):
         return next(iter(named), None)
@@ -75,7 +79,7 @@ def quantity_of(column: Column, units: Mapping[str, str]) -> str | None:
 def counter_unit(column: Column, options: ReadOptions) -> str:
     """Whether a counter counts in cycles, or in segments, which are two to a cycle."""
     said = options.unit.get("cycle") or f"{column.name} {column.unit}"
-    return "segment" if "segment" in words(said) else "cycle"
+    return "segment" if _HALF_CYCLES.search(words(said)) else "cycle"
 
 
 def is_travel(column: Column) -> bool:
@@ -125,7 +129,7 @@ def _candidates(columns: Sequence[Column], role: str, units: Mapping[str, str]) 
 
 
 def _is_statistic(column: Column) -> bool:
-    kind = vocabulary.statistic(column.name)
+    kind = vocabulary.statistic(column.name) if column.is_numeric else None
     return kind is not None and (kind != "mean" or "stress" in vocabulary.named_roles(column.name))
 
 
@@ -172,6 +176,8 @@ def assign(table: Table, sample: Values, options: ReadOptions) -> Roles:
         ]
         best = max((_rank(table.columns[i], role) for i in found), default=None)
         tied = [i for i in found if _rank(table.columns[i], role) == best]
+        if role == "temperature":  # a spare or broken thermocouple reads a constant
+            tied = [i for i in tied if np.nanmax(sample[i]) > np.nanmin(sample[i])] or tied
         if tied:
             _choose(table, role, tied, sample, roles)
     return roles

@@ -6,6 +6,7 @@ import contextlib
 import datetime
 import math
 import re
+from collections.abc import Iterable
 
 from srplab.acquisition.readers.cells import Cell, is_missing
 
@@ -24,6 +25,15 @@ _EPOCH_DAY = datetime.date(1970, 1, 1).toordinal()
 
 def is_stamp(cell: Cell) -> bool:
     return isinstance(cell, str) and _STAMP.fullmatch(cell) is not None
+
+
+def stamp_unit(heading: str, stamps: Iterable[Cell]) -> str | None:
+    """The unit of what `StampReader` gives. For 10:05, only the heading can tell it."""
+    if not all(re.fullmatch(r"\d+:\d\d", str(stamp)) for stamp in stamps):
+        return "s"
+    if re.search(r"\bh+:m", heading, re.IGNORECASE):
+        return "min"
+    return "s" if re.search(r"\b(m+|min):s", heading, re.IGNORECASE) else None
 
 
 def _days(date: str) -> dict[str, int]:

@@ -25,7 +25,7 @@ ROLE_WORDS = {
         "zeit runtime",
     ),
     "cycle": any_of(
-        r"cycles? cyc cicl[oi]s? ^n$ segments? (?:axial|integer|ch_\d+)_count",
+        r"cycles? reversals cyc cicl[oi]s? ^n$ segments? (?:axial|integer|ch_\d+)_count",
         "zykl lastspiel schwingspiel lastwechsel cycle(?:no|n|co)",
     ),
     "temperature": any_of("temp tc thermocouple termopar pyrometer ^t$", "temperatur thermoelem"),
@@ -66,12 +66,15 @@ DERIVED = any_of(
     "thermal thermique termica transverse transversal transversale lateral diametral radial hoop "
     "shear torsion torsional modulus energy offset speed velocity vitesse velocidad frequency "
     "period gain status state mode type remaining hold dwell drop noise "
-    "failure rupture fracture initiation life (?:eps|epsilon|strain)_(?:p|pl|el|th|inel)",
+    "failure rupture fracture initiation life (?:eps|epsilon|strain)_(?:p|pl|el|th|inel) "
+    "angle diameter circumferential volumetric cod cmod delta_time increment interval",
     "geschwindigkeit plastisch elastisch thermisch quer abweichung verhaltnis grenz bruch",
 )
 STATISTICS = {
-    "max": any_of("max maximum maximal[e]? maxim[ao] peak upper pic pico", r"\bober"),
-    "min": any_of("min minimum minimal[e]? minim[ao] valley trough lower vallee valle", r"\bunter"),
+    "max": any_of("max maximum maximal[e]? maxim[ao] peak upper pic pico ^sigma_o$", r"\bober"),
+    "min": any_of(
+        "min minimum minimal[e]? minim[ao] valley trough lower vallee valle ^sigma_u$", r"\bunter"
+    ),
     "amplitude": any_of("amp ampl amplitud", "amplitude"),
     "range": any_of("range etendue rango", "schwingbreite"),
     "mean": any_of("mean moyenne media", r"\bmittel(?:span|kraft|dehn|last|wert)"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -52,6 +53,9 @@ def campaign_jobs(path: Path, flags: ReadOptions) -> list[Job]:
     campaign = validate(_Campaign, data, str(path))
     if campaign.defaults.name is not None:
         raise SrplabError(f"{path}: defaults.name: each test needs a name of its own")
+    for name, count in Counter(test.name for test in campaign.test if test.name).items():
+        if count > 1:
+            raise SrplabError(f"{path}: {count} tests are named '{name}'; give each its own name")
     common = _over(_options(campaign.defaults, path), flags)
     jobs = []
     for test in campaign.test:

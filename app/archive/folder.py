@@ -31,8 +31,8 @@ def files_in(folder: Path) -> tuple[list[Path], list[Path]]:
             continue
         if path.suffix == JOURNAL_SUFFIX:
             data[path.with_suffix("")] = None
-        elif not path.is_file():
-            continue
+        elif path.exists() and not path.is_file():
+            continue  # a link that leads nowhere stays, so that its failure is told
         elif path.suffix.lower() in _NOT_DATA.split() or path.stem.lower() == "readme":
             others.append(path)
         else:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import (
     BrokenExecutor,
     Executor,
+    Future,
     ProcessPoolExecutor,
     ThreadPoolExecutor,
     as_completed,
@@ -40,6 +41,18 @@ def _attempt(function: Callable[..., Any], *arguments: Any) -> Any:
         return SrplabError(f"{error.filename or 'a file'}: {error.strerror or error}")
     except Exception as error:  # a fault of ours must not cost the other files their results
         return SrplabError(f"srplab failed on it ({type(error).__name__}: {error})")
+
+
+def _submit(
+    executor: Executor, function: Callable[..., Any], arguments: tuple[Any, ...]
+) -> Future[Any]:
+    """A pool may break before it has taken every call; those then fail as the others do."""
+    try:
+        return executor.submit(_attempt, function, *arguments)
+    except BrokenExecutor as error:
+        refused: Future[Any] = Future()
+        refused.set_exception(error)
+        return refused
 
 
 class Runner(contextlib.ExitStack):
@@ -81,7 +94,7 @@ class Runner(contextlib.ExitStack):
         if not calls:
             return
         executor = self._executor(heavy and len(calls) > 1)
-        futures = {executor.submit(_attempt, function, *args): key for key, args in calls.items()}
+        futures = {_submit(executor, function, args): key for key, args in calls.items()}
         try:
             done = as_completed(futures)
             for future in _bar(done, title, len(futures)) if shown and self._progress else done:
@@ -98,10 +111,14 @@ class Runner(contextlib.ExitStack):
 
     def _alone(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         """A dead worker takes its whole pool along, so each call left gets a process to itself."""
-        if self._given is None:
-            self._pools.pop(True, None)
-            with contextlib.suppress(BrokenExecutor), self._pool(True, 1) as pool:
-                return pool.submit(_attempt, function, *arguments).result()
+        if self._given is not None:
+            raise SrplabError(
+                "the executor is broken, since one of its workers died. Processes must be started "
+                'under if __name__ == "__main__": in a script; or else a worker lacked memory'
+            ) from None
+        self._pools.pop(True, None)
+        with contextlib.suppress(BrokenExecutor), self._pool(True, 1) as pool:
+            return pool.submit(_attempt, function, *arguments).result()
         return SrplabError("its worker died, perhaps for lack of memory")
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -99,8 +100,9 @@ def _from_records(
     from srplab.acquisition.record import is_record
     from srplab.archive import is_archive, partition_archive
 
+    watched = is_archive(paths) and sys.stderr is not None and sys.stderr.isatty()
     try:
-        archive = partition_archive(paths, options, settings, loops=loops)
+        archive = partition_archive(paths, options, settings, loops=loops, progress=watched)
     except SrplabError as error:
         if is_archive(paths) or not paths[0].is_file() or is_record(paths[0]):
             raise

@@ -118,6 +118,22 @@ def test_a_worker_that_dies_costs_only_its_own_file(monkeypatch):
     assert "worker died" in str(found["bad"])
 
 
+def test_a_broken_executor_is_one_error_that_names_the_usual_cause(folder):
+    with (
+        ThreadPoolExecutor(1, initializer=lambda: 1 / 0) as executor,
+        pytest.raises(SrplabError, match=r"executor is broken.*__main__"),
+    ):
+        partition_archive([folder], executor=executor)
+
+
+def test_a_link_that_leads_nowhere_is_a_failure(folder):
+    try:
+        (folder / "c.csv").symlink_to("moved.csv")
+    except OSError:
+        pytest.skip("this user may not make links")
+    assert [label for label, _ in partition_archive([folder]).failures] == [str(folder / "c.csv")]
+
+
 def test_an_export_beside_its_record_and_its_copy_counts_once(folder):
     write_record(open_source(folder / "a.csv"), folder / "a.h5")
     shutil.copy(folder / "b.csv", folder / "c.csv")
@@ -167,6 +183,12 @@ def test_the_table_of_a_campaign_is_read_back_with_its_names_as_text(cli, campai
     assert saved["test"].tolist() == ["=1+1", "flat"]
     for key in direct.select_dtypes(["float", "bool"]):
         assert saved[key].tolist() == pytest.approx(direct[key].tolist(), nan_ok=True), key
+
+
+def test_two_tests_of_one_name_are_refused(tmp_path):
+    (tmp_path / "c.toml").write_text('[[test]]\nname = "A"\nfile = "a.csv"\n' * 2)
+    with pytest.raises(SrplabError, match="2 tests are named 'A'"):
+        partition_archive([tmp_path / "c.toml"])
 
 
 def test_a_misspelt_key_of_a_campaign_gets_a_suggestion(tmp_path):

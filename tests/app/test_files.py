@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import srplab
+
 SAMPLES = "".join(f"{n},{n % 5}.5,0.{n % 3}\n" for n in range(20))
 
 
@@ -195,6 +197,33 @@ ROWS = {
 def test_every_row_of_a_real_export_is_found(cli, shared, name, rows):
     found = cli("inspect", shared / "rig-files" / name, "--format", "json").json
     assert (found["rows"], found["skipped_rows"]) == (rows, 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags"),
+    [
+        *((name, []) for name in ROWS if "_Cycles_" in name),
+        ("instron/wavematrix_10_cycles.csv", []),
+        ("instron/bluehill_cyclic.csv", []),
+        ("other/steel316_16_cycles.csv", []),
+        ("other/no_time_column.csv", []),
+        ("walter-bai/dion7.xlsx", ["--map", "extension=C_1_Angle[mm]"]),
+    ],
+)
+def test_each_real_cyclic_export_goes_on_to_a_report(cli, shared, tmp_path, name, flags):
+    path = shared / "rig-files" / name
+    outcome = cli("report", path, *flags, "-o", tmp_path / "report.html")
+    assert outcome.status == 0, outcome.err
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert path.stem in page
+    assert "<svg" in page or "<img" in page
+
+
+def test_the_peaks_of_a_real_cycle_are_those_that_its_source_states(shared):
+    path = shared / "rig-files/instron/wavematrix_10_cycles.csv"
+    samples = srplab.read(path).samples()
+    fifth = samples["stress_mpa"][samples["cycle"] == 5]
+    assert (fifth.max(), fifth.min()) == pytest.approx((618.8, -621.6), abs=0.05)
 
 
 def test_the_largest_force_of_a_real_workbook_is_the_one_that_it_states(cli, shared):

@@ -68,3 +68,31 @@ def test_a_file_without_peaks_is_refused_as_the_peak_table(read, tmp_path):
     (tmp_path / "other.csv").write_text(LOOPS)
     with pytest.raises(SrplabError, match=r"other\.csv: this is no peak table"):
         read(LOOPS, peaks=tmp_path / "other.csv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Cycle,Peak tensile stress [MPa],Peak compressive stress [MPa]\n1,300,310\n2,290,305\n",
+        "N,σo [MPa],σu [MPa]\n1,300,-310\n2,290,-305\n",
+        "Half cycles,Max stress [MPa],Min stress [MPa]\n1,300,-310\n3,290,-305\n",
+        "Cycle,Stress at max strain [MPa],Max stress [MPa],Min stress [MPa]\n"
+        "1,250,300,-310\n2,240,290,-305\n",
+    ],
+)
+def test_other_ways_to_head_the_peaks_give_the_same_peaks(read, text):
+    expected = {"cycle": [1, 2], "max_stress_mpa": [300, 290], "min_stress_mpa": [-310, -305]}
+    assert read(text).peaks == expected
+
+
+@pytest.mark.parametrize(
+    ("counter", "rows", "cause"),
+    [
+        ("Cycle", "3,280,-300\n2,290,-305\n1,300,-310\n", "run backward"),
+        ("Cycle", "1,300,310\n2,290,305\n", "compression is counted positive"),
+        ("Cycles (x1000)", "0.5,300,-310\n1.5,290,-305\n", "no cycle number"),
+    ],
+)
+def test_peaks_that_would_give_a_wrong_life_are_refused(read, counter, rows, cause):
+    with pytest.raises(SrplabError, match=cause):
+        list(read(f"{counter},Max stress [MPa],Min stress [MPa]\n{rows}").source.items())

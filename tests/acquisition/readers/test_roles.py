@@ -43,6 +43,8 @@ SAMPLES = "\n" + "".join(f"{n},{n % 5}.5,0.{n % 3}\n" for n in range(20))
         ("Strain (x 1000)", None, "x 1000"),
         ("loadcmd (kN)", None, "kN"),
         ("Strain control signal (%)", None, "%"),
+        ("Diameter strain (%)", None, "%"),
+        ("Delta time (s)", None, "s"),
         ("ε_pl [%]", None, "%"),
         ("Force command [kN]", None, "kN"),
         ("Strain Setpoint [%]", None, "%"),
@@ -70,6 +72,25 @@ def test_two_columns_that_fit_a_role_are_both_listed_with_the_flag(read):
     ):
         read(text)
     assert read(text, map={"strain": "strain 2"}).roles["strain"] == "Strain 2"
+
+
+def test_an_extensometer_comes_before_a_bare_extension(read):
+    roles = read("Load [N],Extension [mm],Extensometer [mm]" + SAMPLES).roles
+    assert roles["extension"] == "Extensometer"
+
+
+def test_a_thermocouple_that_reads_a_constant_gives_way(read):
+    assert read("TC1 [C],TC2 [C]\n0,650.1\n0,650.2\n0,650.1\n").roles["temperature"] == "TC2"
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit", "step"),
+    [("Time (hh:mm)", {}, 60), ("Time (min:s)", {}, 1), ("Time", {"time": "min"}, 60)],
+)
+def test_a_stamp_of_two_parts_needs_its_heading_or_a_flag(read, heading, unit, step):
+    rows = ",stress [MPa],strain [%]\n10:58,1,1\n10:59,2,2\n11:00,3,3\n"
+    assert read(heading + rows, unit=unit).samples.time.tolist() == [0, step, 2 * step]
+    assert read("Time" + rows).samples.time is None
 
 
 def test_engineering_values_come_before_true_ones(read):

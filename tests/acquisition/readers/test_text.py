@@ -235,6 +235,11 @@ def test_a_decimal_comma_after_a_long_idle_start_is_not_taken_for_thousands(read
     assert read(text).samples.stress[-1] == 1.234
 
 
+def test_thousands_are_told_in_a_file_of_whole_numbers(read):
+    text = "stress [psi]\tstrain [ue]\n0\t0\n950\t2\n1,200\t3\n-1,234\t4\n"
+    assert read(text).samples.stress * 145.0377 == pytest.approx([0, 950, 1200, -1234], abs=0.01)
+
+
 def test_a_name_may_run_over_two_lines_within_quotes(read, lines):
     names = '"Time\n[s]","Stress\n[MPa]","Strain\n[%]"'
     assert read("\n".join([names, *lines[1:]])).samples.stress[0] == 100.25
