@@ -1,11 +1,14 @@
 import json
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import srplab
 from srplab.cli import run
+from srplab.sim import simulate
 
 settings.register_profile(
     "seeded",
@@ -62,3 +65,38 @@ def cli(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return invoke
+
+
+@pytest.fixture(scope="session")
+def samples_of():
+    """The samples of a simulated test as a pandas table, to be changed at will."""
+
+    def samples(config, **changes):
+        return srplab.read(simulate({"base": config, **changes}).source).samples()
+
+    return samples
+
+
+@pytest.fixture(scope="session")
+def split():
+    """The result of `srplab.partition` for one test, as a dict, with its warnings as one text."""
+
+    def result(test, **options):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", srplab.SrplabWarning)
+            found = srplab.partition(test, **options).iloc[0].to_dict()
+        return found | {"warnings": "\n".join(found["warnings"])}
+
+    return result
+
+
+@pytest.fixture(scope="session")
+def cycles():
+    """The table of `srplab.cycles`, indexed by cycle, without its warnings being raised."""
+
+    def table(test, **options):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", srplab.SrplabWarning)
+            return srplab.cycles(test, **options).set_index("cycle", drop=False)
+
+    return table
