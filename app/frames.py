@@ -59,7 +59,7 @@ def source_of(columns: Mapping[str, Any], options: ReadOptions) -> Source:
         raise SrplabError(
             f"the table's columns must be numbers, and equally long: {error}"
         ) from None
-    gaps = np.flatnonzero(columns["after_gap"]) if "after_gap" in columns else []
+    gaps = np.flatnonzero(columns.get("after_gap", []))
     items: list[Item] = []
     for piece in np.split(values, gaps, axis=1):
         items += [Event("gap", "samples are missing", breaks=True), Chunk("table", list(piece))]

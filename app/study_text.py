@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from srplab.acquisition.cycles import layout
 from srplab.partition.parts import PARTS
+from srplab.partition.per_cycle import width_uncertainty
 
 if TYPE_CHECKING:
     from srplab.acquisition.cycles.failure import Life
@@ -60,7 +61,7 @@ def facts(study: Study) -> dict[str, str]:
         ),
         ("modulus", f"{parts['modulus_mpa'] / 1e3:.4g} GPa", parts["modulus_mpa"]),
         ("total strain range", percent(row["total_strain_range"]), row["total_strain_range"]),
-        ("inelastic strain range", percent(width, 2 * row["width_error"]), width),
+        ("inelastic strain range", percent(width, width_uncertainty(row)), width),
         (
             "ratcheting a cycle",
             percent(row["ratchet_strain"], 3 * row["width_error"]),

@@ -157,7 +157,7 @@ def lines(outcomes: list[Outcome]) -> Iterator[str]:
     groups: dict[str, list[Outcome]] = defaultdict(list)
     for outcome in outcomes:
         groups[outcome.waveform].append(outcome)
-    yield "| Waveform | Tests | Within tolerance | Median error | Interval covers | With a warning |"
+    yield "| Waveform | Tests | Within tolerance | Median error | Interval covers | Warned |"
     yield "|---|---|---|---|---|---|"
     for name, group in (*groups.items(), ("**All**", outcomes)):
         found = summary(group)

@@ -26,7 +26,11 @@ def hold_creep(rows: Any, half: str, modulus: Floats) -> Floats:
 def unloading_creep(rows: Any, half: str, settings: Settings) -> Floats:
     """Creep that goes on while a half is unloaded slowly. It shows as a bulge in that line."""
     slow = settings.is_slow(rows[f"{OPPOSITE[half]}_rate_per_s"])
-    return np.where(slow, np.nan_to_num(rows[f"{half}_unloading_creep_strain"]), 0.0)
+    creep = np.where(slow, rows[f"{half}_unloading_creep_strain"], 0.0)
+    if len(known := np.flatnonzero(slow & np.isfinite(creep))):  # the data may end before it
+        unseen = np.flatnonzero(np.isnan(creep))
+        creep[unseen] = np.interp(unseen, known, creep[known])
+    return np.nan_to_num(creep)
 
 
 def creep_on_ramps(loop: Loop) -> dict[str, float]:

@@ -25,6 +25,7 @@ FLOOR = 0.003  # of the range: no corner is quite sharp
 # No hot ramp is quite free of creep. This share of the range is allowed for at the creep-free
 # rate. It falls slowly with the rate, because a faster ramp reaches a higher stress.
 RAMP_CREEP, RAMP_CREEP_FALL = 0.02, 0.2
+ALIKE = 0.75  # the correlation of that creep in the two halves: what both hide is cc
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ class Basis:
     thermal_known: bool
 
 
+def width_uncertainty(row: Any) -> float:
+    """Half the 95 % interval of a loop's inelastic range."""
+    return COVERAGE * float(np.hypot(row["width_error"], FLOOR * row["inelastic_strain_range"]))
+
+
 def pooled_modulus(rows: Any, ordinary: Mask, basis: Basis) -> Floats:
     """The modulus to split each cycle with: one loop's own is the noisiest part of its split."""
     own = rows["modulus_mpa"]
@@ -53,6 +59,10 @@ def pooled_modulus(rows: Any, ordinary: Mask, basis: Basis) -> Floats:
         pooled[:] = basis.modulus_mpa
     varying = np.nan_to_num(rows["marks"]).astype(int) & layout.THERMAL != 0
     return np.where(varying | (rows["modulus_error"] == 0), own, pooled)
+
+
+def _length(*errors: Floats) -> Floats:
+    return np.sqrt(np.add.reduce([error * error for error in errors]))
 
 
 def _probed(rows: Any, half: str, readings: list[Reading]) -> tuple[Floats, Floats]:
@@ -75,23 +85,25 @@ def _probed(rows: Any, half: str, readings: list[Reading]) -> tuple[Floats, Floa
 
 
 def _creep(rows: Any, half: str, modulus: Floats, basis: Basis) -> tuple[Floats, Floats, Floats]:
-    """A half's creep, its random error and its systematic error."""
+    """A half's creep, its error, and the part of that which is creep hidden on the ramps."""
     settings, width = basis.settings, rows["inelastic_strain_range"]
     creep = hold_time.hold_creep(rows, half, modulus)
     noise = rows["strain_noise"] * np.sqrt(rows[f"{half}_holds"])
     relaxed = np.abs(rows[f"{half}_relaxation_mpa"]) / modulus
-    bias = relaxed * np.hypot(MODULUS_BIAS, rows["modulus_error"] / 2)
+    bias = relaxed * np.sqrt(MODULUS_BIAS**2 + rows["modulus_error"] ** 2 / 4)
     on_ramps = hold_time.unloading_creep(rows, half, settings)
     pace = settings.creep_free_rate / rows[f"{half}_loading_rate_per_s"]
     hidden = np.fmax(RAMP_CREEP * pace**RAMP_CREEP_FALL, basis.ramp_shares.get(half, 0.0) / 1.5)
-    ramp_error = np.hypot(np.minimum(hidden, 0.5) * width, on_ramps / 5)
+    hidden = np.minimum(hidden, 0.5) * width
+    ramp_error = _length(hidden, on_ramps / 5)
     held = rows["tension_holds"] + rows["compression_holds"] > 0
     on_ramps[settings.is_slow(rows[f"{half}_loading_rate_per_s"]) & ~held] = np.nan
     if half in basis.readings:
         share, error = _probed(rows, half, basis.readings[half])
         on_ramps = np.where(np.isfinite(share), share * width, on_ramps)
         ramp_error = np.where(np.isfinite(share), error * width, ramp_error)
-    return creep + on_ramps, noise, np.hypot(np.hypot(bias, ramp_error), FLOOR * width)
+        hidden = np.where(np.isfinite(share), 0.0, hidden)
+    return creep + on_ramps, _length(noise, bias, ramp_error, FLOOR * width), hidden
 
 
 def _scatter(values: Floats, ordinary: Mask) -> Floats:
@@ -109,28 +121,28 @@ def split_rows(rows: Any, ordinary: Mask, probe: Mask, basis: Basis) -> dict[str
     modulus, marks = pooled_modulus(rows, ordinary, basis), np.nan_to_num(rows["marks"]).astype(int)
     unknown = probe | (marks & layout.INCOMPLETE != 0)
     unknown |= (marks & layout.THERMAL != 0) & (not basis.thermal_known)
-    halves, random, systematic = [], [], []
+    halves, errors, hidden = [], [], []
     with np.errstate(all="ignore"):
         for half, side in layout.HALVES.items():
-            creep, noise, bias = _creep(rows, half, modulus, basis)
+            creep, error, on_ramps = _creep(rows, half, modulus, basis)
             halves.append(HalfCycle.of(half_strain(rows, side), np.where(unknown, np.nan, creep)))
-            random.append(noise)
-            systematic.append(bias)
+            errors.append(error)
+            hidden.append(on_ramps)
         parts = split(*halves)
         # pp follows the half with more creep and cc the other; cp and pc follow both.
         first = halves[0].creep >= halves[1].creep
-        near = np.abs(halves[0].creep - halves[1].creep) < COVERAGE * np.hypot(*systematic)
-        errors = [np.hypot(noise, bias) for noise, bias in zip(random, systematic, strict=True)]
+        both = np.sqrt(_length(*errors) ** 2 - 2 * ALIKE * hidden[0] * hidden[1])
+        near = np.abs(halves[0].creep - halves[1].creep) < COVERAGE * both
         larger, lesser = np.where(first, *errors), np.where(first, *errors[::-1])
-        either, both = np.maximum(*errors), np.hypot(*errors)
+        either = np.maximum(*errors)
         expected = {
-            "pp": np.hypot(np.where(near, either, larger), rows["width_error"]),
-            "cp": np.where(first | near, both, lesser),
-            "pc": np.where(~first | near, both, lesser),
+            "pp": _length(np.where(near, either, larger), rows["width_error"]),
+            "cp": np.where(first | near, both, np.minimum(lesser, both)),
+            "pc": np.where(~first | near, both, np.minimum(lesser, both)),
             "cc": np.where(near, either, lesser),
         }
         for part in PARTS:
-            spread = np.hypot(expected[part], _scatter(parts[part], ordinary))
+            spread = _length(expected[part], _scatter(parts[part], ordinary))
             parts[f"{part}_uncertainty"] = np.where(
                 np.isnan(parts[part]), np.nan, COVERAGE * spread
             )

@@ -111,9 +111,9 @@ class Study:
         elif marks & layout.THERMAL and self.thermal.origin is None:
             problem = (
                 f"the temperature swings from {row['min_temperature_degc']:.0f} to "
-                f"{row['max_temperature_degc']:.0f} degC, and the thermal strain is unknown, so the "
-                'strains include it: pass --expansion, as in "18e-6 /K" ("0 /K" if the strain is '
-                "mechanical strain already), or record a thermal cycle at zero force first"
+                f"{row['max_temperature_degc']:.0f} degC, and the thermal strain is unknown, so "
+                'the strains include it: pass --expansion, as in "18e-6 /K" ("0 /K" if the strain '
+                "is mechanical strain already), or record a thermal cycle at zero force first"
             )
         elif not np.isfinite(row["duration_s"]):
             problem = "the record has no time, without which creep cannot be told from plasticity"

@@ -76,15 +76,14 @@ def _signals(table: Any, kinds: Kinds) -> dict[str, Series]:
             "stress": peaks,
             "ratio": Series.of(cycles, top / bottom, usable & (bottom > PARTED * top), peaks.life),
         }
-        if (
-            np.ptp(rolling_median(peaks.values[len(peaks.values) // 5 :], 2))
-            < HELD_PEAK * peaks.size
-        ):
+        dwells = usable & (table["tension_hold_kind"] == layout.STRESS_DWELL)
+        dwelling = dwells.sum() > usable.sum() / 2
+        settled = rolling_median(peaks.values[len(peaks.values) // 5 :], 2)
+        if dwelling or np.ptp(settled) < HELD_PEAK * peaks.size:
             stiffness = table["tension_modulus_mpa"] / table["compression_modulus_mpa"]
             found["modulus"] = Series.of(cycles, stiffness, usable, peaks.life)
-            dwells = usable & (table["tension_hold_kind"] == layout.STRESS_DWELL)
-            if dwells.sum() > usable.sum() / 2:
-                found["dwell"] = Series.of(cycles, table["tension_hold_s"], usable, peaks.life)
+        if dwelling:
+            found["dwell"] = Series.of(cycles, table["tension_hold_s"], usable, peaks.life)
     return {name: series for name, series in found.items() if series is not None}
 
 
@@ -124,8 +123,10 @@ def find_life(
             f"{100 * signals[sign].last_drop:.0f} % below its trend, so its last cycle, {last}, "
             "is given as the life"
         )
-    initiation = signals.get("modulus", signals[criterion]).first_drop(INITIATION_DROP)
-    if failure is None and signals.get("ratio", peaks).last_drop < INITIATION_DROP:
+    signs = (signals[name] for name in (criterion, "modulus") if name in signals)
+    initiation = min(filter(None, (s.first_drop(INITIATION_DROP) for s in signs)), default=None)
+    lasting = signals.get("modulus") or signals.get("ratio", peaks)
+    if failure is None and lasting.last_drop < INITIATION_DROP:
         initiation = None
     if failure and initiation:
         initiation = min(initiation, failure)

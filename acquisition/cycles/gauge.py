@@ -44,6 +44,10 @@ def blank(count: int) -> Floats:
     return np.full((count, len(layout.KEYS)), np.nan)
 
 
+def _unknown(kind: np.dtype[np.void], count: int) -> Any:
+    return np.full(count * len(kind.names or ()), np.nan).view(kind)
+
+
 def derive(table: Floats) -> Any:
     """A plain array as rows of the cycle table, with the means and ranges filled in."""
     rows = table.view(layout.ROW)[:, 0]
@@ -79,7 +83,7 @@ class Gauge:
 
     def measure(self, points: Floats, windows: Any) -> tuple[Any, Any, Any]:
         """A loop and two halves for each window, and the holds of the last."""
-        loops = np.full(len(windows) * len(layout.LOOP), np.nan).view(layout.LOOP)
-        halves = np.full((len(windows), 2 * len(layout.HALF)), np.nan).view(layout.HALF)
+        loops = _unknown(layout.LOOP, len(windows))
+        halves = _unknown(layout.HALF, 2 * len(windows)).reshape(-1, 2)
         count = measure(points, windows, self._timed, (loops, halves, self._holds), self._scratch)
         return loops, halves, self._holds[:count].copy()

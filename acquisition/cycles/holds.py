@@ -27,6 +27,7 @@ STILLNESS = 15.0
 # already slowing; one if, besides, the creep is steady.
 PLAIN, ABRUPT, SLIGHT = 0.1, 0.6, 0.92
 LEAST_DELAY = 0.008  # of the strain range: how far a dwell must fall behind the ramp
+JERK = 0.04  # of the stress range: a drop in serrated flow
 AT_REST = 0.03  # of the stress range: a pause this near zero stress belongs to neither half
 
 
@@ -135,6 +136,8 @@ def _dwell_end(t: Floats, s: Floats, e: Floats, corners: NDArray[np.int64], scal
     sudden = before > 0.85 * earlier and not _easing(t, e, first, scale.low, FURTHER, scale)
     if side * after < 0:
         sudden &= not _easing(t, e, last, scale.high, NEAR, scale)
+    elif abs(after) < rate:
+        return 0  # the strain only goes on slowing down
     delay = min(before, earlier) * (t[last] - t[first]) - travel
     delayed = LEAST_DELAY * scale.strain_range + tolerance < delay < math.inf
     middle = (first + last + 1) // 2
@@ -146,7 +149,20 @@ def _dwell_end(t: Floats, s: Floats, e: Floats, corners: NDArray[np.int64], scal
 
 
 @inner
-def _serration(t: Floats, e: Floats, first: int, last: int, scale: Any) -> bool:
+def _jerky(s: Floats, e: Floats, last: int, scale: Any) -> bool:
+    """Whether the stress dropped and recovered on the way to this point."""
+    side, lowest = math.copysign(1.0, s[last]), math.inf
+    for i in range(last, scale.low, -1):
+        if abs(e[i] - e[last]) > FAR * scale.strain_range:
+            break
+        lowest = min(lowest, side * s[i])
+        if min(side * s[i], side * s[last]) - lowest > JERK * scale.stress_range:
+            return True
+    return False
+
+
+@inner
+def _serration(t: Floats, s: Floats, e: Floats, first: int, last: int, scale: Any) -> bool:
     """Whether a brief stall only makes up for a burst of strain, or is made up for by one."""
     duration, usual = t[last] - t[first], _rate_beside(t, e, first, scale.low, FAR, scale)
     if usual == math.inf:
@@ -158,6 +174,8 @@ def _serration(t: Floats, e: Floats, first: int, last: int, scale: Any) -> bool:
     after = _slope_beside(t, e, last, scale.high, NEAR, scale)
     stalled = share - abs(e[last] - e[first]) / scale.strain_range
     caught_up = before * after > 0 and abs(after) > 1.2 * usual
+    if stalled < share / 2 and _jerky(s, e, last, scale):
+        return True
     return stalled < LEAST_DELAY or abs(before) > 1.4 * usual or caught_up
 
 
@@ -204,7 +222,7 @@ def find_holds(
         ahead = corners[k:total]
         end = max(_strain_hold_end(t, e, ahead, scale), _dwell_end(t, s, e, ahead, scale))
         first, last = ahead[0], ahead[end]
-        if not end or _serration(t, e, first, last, scale):
+        if not end or _serration(t, s, e, first, last, scale):
             k += 1
             continue
         k += end

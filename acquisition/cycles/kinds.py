@@ -10,7 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srplab.acquisition.cycles import layout
-from srplab.acquisition.cycles.rolling import SPREAD_PER_MEDIAN, rolling_median, runs, without_bumps
+from srplab.acquisition.cycles.rolling import (
+    SPREAD_PER_MEDIAN,
+    rolling_median,
+    runs,
+    share_below,
+    without_bumps,
+)
 from srplab.core.samples import Floats
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -18,7 +24,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 FASTER = 3.0  # times the ordinary loading rate: a probe
 LONGEST_PROBE = 48  # cycles in a row; more are a stage of the test
 LONGEST_LAST_PROBE = 12  # the same, where no ordinary cycle follows
-MOST_PROBES = 0.75  # of all cycles; if more look like probes, the others are the odd ones
+FEWEST_ORDINARY = 0.2  # of the cycles around a probe; if fewer, they are the odd ones
 SETTLING_CYCLES = 2  # after a probe
 NEIGHBOURS = 3  # on either side
 OUTLIER_SPREADS = 6.0
@@ -69,11 +75,14 @@ def _bumps(values: Floats, least: float, trusted: Mask) -> Mask:
     found, known = np.zeros(len(values), bool), values[trusted]
     if len(known) < 2 or np.ptp(known) <= least:
         return found
-    raised = known - without_bumps(known, LONGEST_PROBE) > least
-    if raised.mean() > MOST_PROBES:
-        raised = known - np.median(known) > least
+    height = known - without_bumps(known, LONGEST_PROBE)
+    raised = height > least
+    # Between two stray low values every cycle looks raised, but few around it are any lower.
+    raised[raised] = share_below(known, raised, least, LONGEST_PROBE) >= FEWEST_ORDINARY
     for start, stop in runs(raised):
-        if start == 0 or (stop == len(known) and stop - start > LONGEST_LAST_PROBE):
+        # Probes start abruptly, where a cracking specimen speeds up by degrees.
+        running_away = stop - start > LONGEST_LAST_PROBE or height[start - 1] > least / 2
+        if start == 0 or (stop == len(known) and running_away):
             raised[start:stop] = False
     found[trusted] = raised
     return found
@@ -97,6 +106,7 @@ def classify(table: Any, named_probes: Sequence[int] = ()) -> Kinds:
     """Sort the cycles of a table. `named_probes` are probes whatever they look like."""
     cycles, marks = table["cycle"], np.nan_to_num(table["marks"]).astype(np.int16)
     whole, named = marks & layout.INCOMPLETE == 0, np.isin(cycles, named_probes)
+    whole &= marks & layout.SLIP == 0  # a slip cuts a hold in two, and changes a ramp's rate
     fast, unloaded, paused, probe = {}, {}, {}, named.copy()
     for half in layout.HALVES:
         with np.errstate(all="ignore"):

@@ -75,19 +75,35 @@ def _moving(t: Floats, e: Floats, first: int, last: int, holds: Any) -> tuple[fl
 
 
 @inner
+def _turning_point(t: Floats, e: Floats, at: int, before: float, after: float, scale: Any) -> int:
+    """Where a ramp ends that took the time `before`, if the next one takes `after`.
+
+    Noise hides the turn of a slow sine for longer than a fast ramp lasts.
+    """
+    step, slower, i = -1 if before < after else 1, max(before, after), at
+    while scale.first < i < scale.last and abs(e[i + step] - e[at]) < 8 * scale.strain_noise:
+        i += step
+    return i if abs(t[i] - t[at]) < slower / 10 and min(before, after) < slower / FASTER else at
+
+
+@inner
 def _rates(t: Floats, e: Floats, scale: Any, holds: Any, tension: Any, compression: Any) -> None:
-    travel, time = _moving(t, e, scale.first, scale.peak, holds)
-    more_travel, more_time = _moving(t, e, scale.valley, scale.last, holds)
+    _, falling = _moving(t, e, scale.peak, scale.valley, holds)
+    rising = _moving(t, e, scale.first, scale.last, holds)[1] - falling
+    peak = _turning_point(t, e, scale.peak, rising, falling, scale)
+    valley = _turning_point(t, e, scale.valley, falling, rising, scale)
+    travel, time = _moving(t, e, scale.first, peak, holds)
+    more_travel, more_time = _moving(t, e, valley, scale.last, holds)
     tension.time_s = time + more_time
     tension.rate_per_s = (travel + more_travel) / tension.time_s
-    travel, time = _moving(t, e, max(scale.rise + 1, scale.first), scale.peak, holds)
+    travel, time = _moving(t, e, max(scale.rise + 1, scale.first), peak, holds)
     if scale.rise < 0 <= scale.next_rise:
         more_travel, more_time = _moving(t, e, scale.next_rise + 1, scale.last, holds)
         travel, time = travel + more_travel, time + more_time
     tension.loading_rate_per_s = travel / time if time > 0 else tension.rate_per_s
-    travel, compression.time_s = _moving(t, e, scale.peak, scale.valley, holds)
+    travel, compression.time_s = _moving(t, e, peak, valley, holds)
     compression.rate_per_s = travel / compression.time_s
-    travel, time = _moving(t, e, scale.fall + 1, scale.valley, holds)
+    travel, time = _moving(t, e, scale.fall + 1, valley, holds)
     compression.loading_rate_per_s = travel / time if time > 0 else compression.rate_per_s
 
 

@@ -45,6 +45,15 @@ def without_bumps(values: Floats, width: int) -> Floats:
     return _rolling(np.pad(floors, width - 1, constant_values=-np.inf), width, np.maximum)
 
 
+def share_below(values: Floats, chosen: np.ndarray, least: float, reach: int) -> Floats:
+    """For each chosen value: the share of those within `reach` that are lower by `least`."""
+    places, lower = np.flatnonzero(chosen), np.zeros(np.count_nonzero(chosen))
+    padded, levels = np.pad(values, reach, constant_values=np.inf), values[places] - least
+    for offset in range(2 * reach + 1):
+        lower += padded[places + offset] < levels
+    return lower / (np.minimum(places, reach) + np.minimum(len(values) - 1 - places, reach))
+
+
 def runs(mask: np.ndarray) -> list[tuple[int, int]]:
     """The (start, stop) of each run of true values."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()

@@ -40,7 +40,11 @@ def style(axes: Axes) -> Axes:
 
 def legend(axes: Axes, columns: int = 3, **options: Any) -> None:
     """A legend above the axes, where it can hide nothing."""
-    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "columnspacing": 1.2}
+    place: dict[str, Any] = {
+        "loc": "lower center",
+        "bbox_to_anchor": (0.5, 1),
+        "columnspacing": 1.2,
+    }
     axes.legend(ncols=columns, frameon=False, fontsize=8.5, **place, **options)
 
 

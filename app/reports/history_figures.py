@@ -25,8 +25,8 @@ def _plot(axes: Axes, cycles: Floats, values: Floats, **style: Any) -> None:
         rows = np.arange(len(bins))
         ends = [bins[rows, pick(values[bins], axis=1)] for pick in (np.argmin, np.argmax)]
         places = np.unique(np.concatenate([*ends, places[bins.size - 1 :]]))
-    marker = "o" if len(places) < DOTTED else ""
-    axes.plot(cycles[places], values[places], **({"lw": 1.1, "marker": marker, "ms": 2.5} | style))
+    style.setdefault("marker", "o" if len(places) < DOTTED else "")
+    axes.plot(cycles[places], values[places], lw=1.1, ms=2.5, **style)
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True))
 
 

@@ -30,7 +30,8 @@ def _loop_axes(study: Study) -> tuple[Any, Axes]:
 
 
 def _draw(axes: Axes, loop: Loop, span: slice = slice(None), **style: Any) -> None:
-    axes.plot(100 * loop.samples.strain[span], loop.samples.stress[span], **({"lw": 1.2} | style))
+    style.setdefault("lw", 1.2)
+    axes.plot(100 * loop.samples.strain[span], loop.samples.stress[span], **style)
 
 
 def _half_of(hold: Any) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from srplab.partition.reference import measured
 from srplab.partition.study import Study
 from srplab.reports import history_figures, loop_figures
 from srplab.reports.figure import Picture
@@ -19,9 +20,10 @@ _PROVENANCE_LENGTH = 200  # characters; a whole config belongs in the record
 def _cycles(study: Study) -> dict[str, Any]:
     cycles, life = study.rows["cycle"], study.life
     landmarks = [c for c in (study.row["cycle"], life.initiation, life.failure) if c]
-    spaced = np.geomspace(1, len(cycles), LISTED_CYCLES).round().astype(int) - 1
-    places = np.union1d(spaced, np.flatnonzero(np.isin(cycles, landmarks)))
-    places = np.arange(len(cycles)) if len(cycles) <= LISTED_CYCLES else places
+    places = np.flatnonzero(measured(study.rows)) if study.loop else np.arange(len(cycles))
+    if len(places) > LISTED_CYCLES:
+        places = places[np.geomspace(1, len(places), LISTED_CYCLES).round().astype(int) - 1]
+    places = np.union1d(places, np.flatnonzero(np.isin(cycles, landmarks)))
     table = study.table
     columns = {key: table[key][places] for key in BRIEF_CYCLE_KEYS}
     return {k: v for k, v in columns.items() if v.dtype == object or np.nan_to_num(v).any()}

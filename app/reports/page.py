@@ -10,7 +10,13 @@ import jinja2
 
 from srplab.core.names import header_of
 from srplab.core.version import VERSION
-from srplab.output import cell_text, plain, rows_of
+from srplab.output import Columns, cell_text, plain, rows_of
+
+
+def _numeric(columns: Columns) -> list[bool]:
+    """For each column: whether it holds numbers, which are set to the right."""
+    cells = zip(*rows_of(columns), strict=True)
+    return [any(type(value) in (int, float) for value in column) for column in cells]
 
 
 @functools.cache
@@ -25,6 +31,7 @@ def _environment() -> jinja2.Environment:
     environment.filters["cell"] = lambda value: cell_text(plain(value))
     environment.filters["heading"] = lambda key: header_of(key).replace("_", " ")
     environment.filters["rows"] = rows_of
+    environment.filters["numeric"] = _numeric
     environment.globals["version"] = VERSION
     return environment
 

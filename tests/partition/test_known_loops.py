@@ -47,7 +47,8 @@ def test_cycle_10_of_alloy_617_has_the_labs_values(name, shared, cli):
 
 
 @pytest.mark.parametrize(
-    ("file", "count"), [("instron/wavematrix_10_cycles.csv", 10), ("other/steel316_16_cycles.csv", 16)]
+    ("file", "count"),
+    [("instron/wavematrix_10_cycles.csv", 10), ("other/steel316_16_cycles.csv", 16)],
 )
 def test_a_measured_record_has_its_stated_number_of_cycles(file, count, shared, cli):
     rows = cli("cycles", shared / "rig-files" / file, "--format", "json").json

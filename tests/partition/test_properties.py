@@ -62,7 +62,9 @@ def test_paired_halves_sum_to_the_range_and_never_hold_both_cp_and_pc(width, pul
     assert sum(parts.values()) == pytest.approx(width, abs=1e-15)
     assert min(parts.values()) >= 0
     assert min(parts["cp"], parts["pc"]) == 0
-    assert parts["cp"] - parts["pc"] == pytest.approx(min(pull, width) - min(push, width), abs=1e-15)
+    assert parts["cp"] - parts["pc"] == pytest.approx(
+        min(pull, width) - min(push, width), abs=1e-15
+    )
 
 
 @given(base=BASES, seed=st.integers(0, 1000), noise=st.floats(0.1, 5))
@@ -80,7 +82,8 @@ def test_mirroring_a_record_swaps_cp_and_pc(base, seed, samples_of, split):
     found, mirrored = split(samples, cycle=30), split(mirror, cycle=30)
     # Each is a different pairing of halves, with its own noise.
     for part, opposite in zip(PARTS, ("pp", "cp", "pc", "cc"), strict=True):
-        assert mirrored[f"f_{opposite}"] == pytest.approx(found[f"f_{part}"], abs=0.015)
+        assert mirrored[opposite] == pytest.approx(found[part], abs=found[f"{part}_uncertainty"])
+    assert (mirrored["cp"] > 0, mirrored["pc"] > 0) == (found["pc"] > 0, found["cp"] > 0)
 
 
 @given(

@@ -17,7 +17,15 @@ HELD = [
 
 
 def drawn(corners, count=6, rate=50, noise=0.0):
-    steps, stress, strain = np.array([(0, 0, -0.004), (0.5, *corners[0][1:]), *corners[1:], *corners * (count - 1), (0.5, 0, -0.004)]).T
+    steps, stress, strain = np.array(
+        [
+            (0, 0, -0.004),
+            (0.5, *corners[0][1:]),
+            *corners[1:],
+            *corners * (count - 1),
+            (0.5, 0, -0.004),
+        ]
+    ).T
     at = np.cumsum(steps)
     time, random = np.arange(0, at[-1] + 1e-9, 1 / rate), np.random.default_rng(0)
     return pd.DataFrame(
@@ -46,7 +54,10 @@ def test_a_parallelogram_has_its_closed_form_values(cycles):
 @pytest.mark.parametrize("noise", [0, 0.5])
 def test_both_ends_of_a_hold_and_a_dwell_are_found(noise, cycles):
     row = cycles(drawn(HELD, noise=noise)).loc[3]
-    assert (row["tension_hold_kind"], row["compression_hold_kind"]) == ("strain-hold", "stress-dwell")
+    assert (row["tension_hold_kind"], row["compression_hold_kind"]) == (
+        "strain-hold",
+        "stress-dwell",
+    )
     expected = {
         **{"tension_hold_s": 60, "tension_hold_start_stress_mpa": 200},
         **{"tension_hold_end_stress_mpa": 120, "tension_hold_creep_strain": 80 / E},
