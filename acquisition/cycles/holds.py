@@ -21,8 +21,8 @@ WANDER = 0.015  # of a channel's range: how well a controller keeps it still
 NEAR, FURTHER, FAR = 0.02, 0.08, 0.2  # of the strain range: stretches over which a rate is taken
 BRIEF = 0.25  # of a ramp: a serration stalls the strain for less
 # In a hold's time the ramp would have gone this many times as far as the strain moved. A sine's
-# crest reaches 10 at most.
-STILLNESS = 15.0
+# crest reaches 10 at most; between ramps at full pace, a corner that the servo rounds reaches 4.
+STILLNESS, SHARP_STILLNESS = 15.0, 6.0
 # A dwell's strain rate over that of the ramp before it: plainly a dwell; one if the ramp was not
 # already slowing; one if, besides, the creep is steady.
 PLAIN, ABRUPT, SLIGHT = 0.1, 0.6, 0.92
@@ -88,7 +88,11 @@ def _strain_hold_end(t: Floats, e: Floats, corners: NDArray[np.int64], scale: An
         return 0
     last = corners[end]
     rate = min(before, _rate_beside(t, e, last, scale.high, NEAR, scale))
-    still = rate * (t[last] - t[first]) > STILLNESS * max(extent, tolerance)
+    stillness = rate * (t[last] - t[first]) / max(extent, tolerance)
+    still = stillness > STILLNESS
+    if SHARP_STILLNESS < stillness <= STILLNESS:
+        still = not _easing(t, e, first, scale.low, NEAR, scale)
+        still &= not _easing(t, e, last, scale.high, NEAR, scale)
     return end if still and rate < math.inf and _resolved(t, first, last, scale) else 0
 
 

@@ -94,7 +94,8 @@ class Loop:
     def half(self, side: int) -> slice:
         """The samples from just before the stress takes this sign, up to its furthest strain."""
         stress, strain = side * self.samples.stress, side * self.samples.strain
-        loaded = int(np.argmax(stress > stress.max() / 4))
+        pulled = int(np.argmax(self.samples.stress > 0))  # what comes before is the last cycle's
+        loaded = pulled + int(np.argmax(stress[pulled:] > stress.max() / 4))
         start = np.flatnonzero(stress[:loaded] <= 0)
         reversed_ = np.flatnonzero(stress[loaded:] < stress.min() / 4)
         end = loaded + reversed_[0] if len(reversed_) else len(stress)
