@@ -9,18 +9,15 @@ steady creep strain and starts again when the stress is reversed.
 import math
 from typing import Any
 
-from numba import njit
-
+from srplab.core.compiled import inner
 from srplab.sim.layout import STRAIN_CONTROL
-
-compiled = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 RUPTURE_STRAIN = 0.5  # far beyond any fatigue test: the specimen has necked or been crushed
 YIELD_TOLERANCE_MPA = 1e-7  # how closely flow returns the stress to the yield surface
 MAX_ITERATIONS = 50  # Newton's method needs two or three, unless the load cannot be borne
 
 
-@compiled
+@inner
 def set_temperature(state: Any, constants: Any, table: Any, temperature: float) -> None:
     position = temperature - constants.first_temperature
     below, share = table[int(position)], position - int(position)
@@ -33,19 +30,19 @@ def set_temperature(state: Any, constants: Any, table: Any, temperature: float) 
     )
 
 
-@compiled
+@inner
 def steady_rate(constants: Any, reference_rate: float, stress: float) -> float:
     """The size of the steady creep rate."""
     return reference_rate * (abs(stress) / constants.creep_stress) ** constants.creep_exponent
 
 
-@compiled
+@inner
 def primary_left(state: Any, constants: Any, stress: float) -> float:
     """The primary creep strain that is still to come at a stress of this sign."""
     return math.copysign(constants.primary_strain, stress) - state.primary
 
 
-@compiled
+@inner
 def creep_over(state: Any, constants: Any, stress: float, steady: float) -> tuple[float, float]:
     """The creep, and its primary part, that go with a steady creep strain of size `steady`."""
     primary = 0.0
@@ -55,13 +52,13 @@ def creep_over(state: Any, constants: Any, stress: float, steady: float) -> tupl
     return math.copysign(steady, stress) + primary, primary
 
 
-@compiled
+@inner
 def spring(state: Any, side: float) -> float:
     """The elastic modulus on this side of zero stress."""
     return state.modulus * state.stiffness if side > 0.0 else state.modulus
 
 
-@compiled
+@inner
 def yield_surface(state: Any, constants: Any, terms: Any) -> tuple[float, float]:
     """The centre and radius of the elastic range."""
     centre, radius = 0.0, constants.yield_stress
@@ -71,13 +68,13 @@ def yield_surface(state: Any, constants: Any, terms: Any) -> tuple[float, float]
     return centre * state.strength, radius * state.strength
 
 
-@compiled
+@inner
 def hardening_left(term: Any, direction: float) -> float:
     """How much more this term can resist flow in `direction`."""
     return term.saturation - (direction * term.value if term.kinematic else term.value)
 
 
-@compiled
+@inner
 def flow(state: Any, constants: Any, terms: Any, stress: float, unloading: float) -> float:
     """The plastic strain that brings `stress` to the yield surface.
 
@@ -103,7 +100,7 @@ def flow(state: Any, constants: Any, terms: Any, stress: float, unloading: float
     return direction * 2.0 * RUPTURE_STRAIN
 
 
-@compiled
+@inner
 def respond(
     state: Any, constants: Any, terms: Any, control: float, command: float, creep: float
 ) -> tuple[float, float, float]:
@@ -119,7 +116,7 @@ def respond(
     return stress, inelastic + plastic + stress / spring(state, stress), plastic
 
 
-@compiled
+@inner
 def harden(terms: Any, plastic: float) -> None:
     direction = math.copysign(1.0, plastic)
     for i in range(len(terms)):

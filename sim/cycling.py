@@ -1,29 +1,23 @@
 """Repeat a cycle's legs and keep the true account of each cycle. Compiled, and cached on disk."""
 
 import math
-import zlib
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-from numba import njit
-
-from srplab.sim.constitutive import compiled, set_temperature
+from srplab.core.compiled import entry, inner
+from srplab.sim.constitutive import set_temperature
 from srplab.sim.damage import add_damage, grow_crack, match_halves
 from srplab.sim.layout import RUNNING, SEPARATED
 from srplab.sim.stepping import nominal, run_leg
 
-_COMPILED_MODULES = ("constitutive", "damage", "layout", "stepping")
 
-
-@compiled
+@inner
 def open_row(state: Any, row: Any) -> None:
     row.cycle, row.start_time_s, row.middle_time_s = state.cycle + 1.0, state.time, state.time
     row.max_stress_mpa, row.max_strain = nominal(state), state.strain
     row.min_stress_mpa, row.min_strain = nominal(state), state.strain
 
 
-@compiled
+@inner
 def note_leg(state: Any, leg: Any, row: Any, knots: Any, first_knot: int) -> None:
     """Bring the cycle's peaks and times up to the end of `leg`."""
     if leg.half > 0.0:
@@ -45,7 +39,7 @@ def note_leg(state: Any, leg: Any, row: Any, knots: Any, first_knot: int) -> Non
     row.end_time_s = state.time
 
 
-@compiled
+@inner
 def note_strains(leg: Any, row: Any, plastic: float, creep: float, primary: float) -> None:
     if leg.half > 0.0:
         row.tension_plastic_strain += plastic
@@ -57,7 +51,7 @@ def note_strains(leg: Any, row: Any, plastic: float, creep: float, primary: floa
         row.compression_primary_strain -= primary
 
 
-@compiled
+@inner
 def close_row(state: Any, constants: Any, row: Any, ordinary: bool) -> None:
     match_halves(row)
     add_damage(state, constants, row, ordinary)
@@ -67,63 +61,52 @@ def close_row(state: Any, constants: Any, row: Any, ordinary: bool) -> None:
         state.divide = 0.0 if crosses_zero else 0.5 * (row.min_stress_mpa + row.max_stress_mpa)
 
 
-def _entry_point(fingerprint: int) -> Callable[..., int]:
-    def run_cycles(
-        states: Any,
-        constant_rows: Any,
-        table: Any,
-        terms: Any,
-        legs: Any,
-        knots: Any,
-        moves: Any,
-        rows: Any,
-        counted: bool,
-        ordinary: bool,
-    ) -> int:
-        """Run a cycle for each of `rows`, or as many as `knots` holds. Return how many ended."""
-        # numba's cache notices edits to this file only, but it does look at closure variables.
-        _ = fingerprint
-        state, constants = states[0], constant_rows[0]
-        set_temperature(state, constants, table, state.temperature)
-        for index in range(len(rows)):
-            row, knots_before = rows[index], state.knots
-            parting = counted and grow_crack(state, constants)
-            open_row(state, row)
-            for number in range(len(legs)):
-                leg, first_knot = legs[number], int(state.knots)
-                if parting and leg.direction < 0.0:
-                    state.status = SEPARATED
-                    return index
-                # To the controller a slip is one more permanent strain; no cycle counts it as one.
-                state.strain += leg.slip
-                state.plastic += leg.slip
-                stress, strain = nominal(state), state.strain
-                plastic, creep, primary = state.plastic, state.creep, state.primary
-                run_leg(state, constants, table, terms, leg, knots)
-                note_leg(state, leg, row, knots, first_knot)
-                note_strains(
-                    leg, row, state.plastic - plastic, state.creep - creep, state.primary - primary
-                )
-                if state.knots > first_knot:
-                    move = moves[int(state.moves)]
-                    move.leg, move.row, move.end_time = number, index, state.time
-                    move.stress_change = math.fabs(nominal(state) - stress)
-                    move.strain_change = math.fabs(state.strain - strain)
-                    state.moves += 1.0
-                if state.status != RUNNING:
-                    return index
-            if not counted:
-                return 0
-            close_row(state, constants, row, ordinary)
-            if state.knots + 2.0 * (state.knots - knots_before) > len(knots):
-                return index + 1
-        return len(rows)
-
-    try:
-        return njit(cache=True, error_model="numpy", nogil=True)(run_cycles)
-    except RuntimeError:  # no folder can be written to, so compile in every process
-        return njit(error_model="numpy", nogil=True)(run_cycles)
-
-
-_sources = (Path(__file__).with_name(f"{name}.py").read_bytes() for name in _COMPILED_MODULES)
-run_cycles = _entry_point(zlib.crc32(b"".join(_sources)))
+@entry
+def run_cycles(
+    states: Any,
+    constant_rows: Any,
+    table: Any,
+    terms: Any,
+    legs: Any,
+    knots: Any,
+    moves: Any,
+    rows: Any,
+    counted: bool,
+    ordinary: bool,
+) -> int:
+    """Run a cycle for each of `rows`, or as many as `knots` holds. Return how many ended."""
+    state, constants = states[0], constant_rows[0]
+    set_temperature(state, constants, table, state.temperature)
+    for index in range(len(rows)):
+        row, knots_before = rows[index], state.knots
+        parting = counted and grow_crack(state, constants)
+        open_row(state, row)
+        for number in range(len(legs)):
+            leg, first_knot = legs[number], int(state.knots)
+            if parting and leg.direction < 0.0:
+                state.status = SEPARATED
+                return index
+            # To the controller a slip is one more permanent strain; no cycle counts it as one.
+            state.strain += leg.slip
+            state.plastic += leg.slip
+            stress, strain = nominal(state), state.strain
+            plastic, creep, primary = state.plastic, state.creep, state.primary
+            run_leg(state, constants, table, terms, leg, knots)
+            note_leg(state, leg, row, knots, first_knot)
+            note_strains(
+                leg, row, state.plastic - plastic, state.creep - creep, state.primary - primary
+            )
+            if state.knots > first_knot:
+                move = moves[int(state.moves)]
+                move.leg, move.row, move.end_time = number, index, state.time
+                move.stress_change = math.fabs(nominal(state) - stress)
+                move.strain_change = math.fabs(state.strain - strain)
+                state.moves += 1.0
+            if state.status != RUNNING:
+                return index
+        if not counted:
+            return 0
+        close_row(state, constants, row, ordinary)
+        if state.knots + 2.0 * (state.knots - knots_before) > len(knots):
+            return index + 1
+    return len(rows)

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from srplab.sim.constitutive import compiled
+from srplab.core.compiled import inner
 from srplab.sim.stepping import STRAIN_TOLERANCE
 
 # The share of the section that is cracked at initiation (N5), at failure (Nf), and when what is
@@ -19,7 +19,7 @@ def crack_onset(initiation: float) -> float:
     return (initiation - progress) / (1.0 - progress)
 
 
-@compiled
+@inner
 def grow_crack(state: Any, constants: Any) -> bool:
     """Set the crack for the cycle that begins. True if the specimen parts in it."""
     damage = state.damage + (0.0 if math.isnan(state.damage_rate) else state.damage_rate)
@@ -32,7 +32,7 @@ def grow_crack(state: Any, constants: Any) -> bool:
     return state.crack >= (CRACK_AT_FAILURE if constants.stress_limited else CRACK_AT_SEPARATION)
 
 
-@compiled
+@inner
 def match_halves(row: Any) -> None:
     """Say what reverses what. Strain that nothing reverses is ratcheting."""
     forward = row.tension_plastic_strain + row.tension_creep_strain
@@ -49,7 +49,7 @@ def match_halves(row: Any) -> None:
     row.pc = unlike - row.cp
 
 
-@compiled
+@inner
 def add_damage(state: Any, lines: Any, row: Any, ordinary: bool) -> None:
     """Add this cycle's damage by the interaction rule.
 

@@ -6,9 +6,9 @@ import math
 from typing import Annotated
 
 import numpy as np
-from numba import njit
 from pydantic import Field
 
+from srplab.core.compiled import entry
 from srplab.core.config import Config
 from srplab.core.samples import Floats
 from srplab.sim.quantities import (
@@ -96,7 +96,7 @@ class Transducer:
         return np.where(np.abs(values) > full_scale, np.nan, np.rint(values / step) * step)
 
 
-@njit
+@entry
 def _follow(times: Floats, values: Floats, lag: float, last: Floats) -> None:
     """A first-order lag, exact for an input that is straight between samples."""
     if math.isnan(last[0]):

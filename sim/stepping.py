@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
+from srplab.core.compiled import inner
 from srplab.sim.constitutive import (
     RUPTURE_STRAIN,
-    compiled,
     creep_over,
     harden,
     hardening_left,
@@ -32,18 +32,18 @@ MAX_TEMPERATURE_STEP_K = 2.0  # changes a creep rate by about a tenth
 LONGEST_DWELL_S = 3.6e7  # 10,000 hours: a dwell that is not over by then is a mistake
 
 
-@compiled
+@inner
 def nominal(state: Any) -> float:
     """Force over the whole section. The crack closes in compression."""
     return state.stress * state.ligament if state.stress > 0.0 else state.stress
 
 
-@compiled
+@inner
 def on_ligament(state: Any, stress: float) -> float:
     return stress / state.ligament if stress > 0.0 else stress
 
 
-@compiled
+@inner
 def choose_step(
     state: Any, constants: Any, terms: Any, control: float, rate: float
 ) -> tuple[float, float]:
@@ -82,7 +82,7 @@ def choose_step(
     return min(step, change / abs(stress_rate), MAX_STRAIN_STEP / abs(creep)), stress_rate
 
 
-@compiled
+@inner
 def plan_leg(leg: Any, start: float) -> tuple[float, float, float]:
     """A leg's duration and, for a sine, its angular frequency and starting phase."""
     tolerance = STRAIN_TOLERANCE if leg.control == STRAIN_CONTROL else STRESS_TOLERANCE_MPA
@@ -98,7 +98,7 @@ def plan_leg(leg: Any, start: float) -> tuple[float, float, float]:
     return (math.pi - phase) / frequency, frequency, phase
 
 
-@compiled
+@inner
 def run_leg(state: Any, constants: Any, table: Any, terms: Any, leg: Any, knots: Any) -> None:
     """Integrate to the end of `leg`, adding a knot for each step."""
     by_strain = leg.control == STRAIN_CONTROL

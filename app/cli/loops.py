@@ -145,13 +145,14 @@ def _life_by(model: Path, found: "Study") -> dict[str, Any]:
     from srplab.analysis.prediction import predict_row
     from srplab.life import load_model
 
-    life = predict_row(load_model(model), found.test_row() | {"warnings": []})
+    life = predict_row(load_model(model), found.test_row() | {"warnings": [], "loop": found.reference_loop})
     keys = (
         "predicted_life",
         "interval_low",
         "interval_high",
         "bound_low",
         "bound_high",
+        "extrapolated",
         "warnings",
     )
     return {key: life.get(key) for key in keys}
