@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import csv
 import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TextIO
 
 from srplab.core.names import header_of
@@ -17,6 +16,8 @@ Columns = Mapping[str, Any]
 """Equal-length sequences by key. A DataFrame is one."""
 
 _ROWS_AT_ONCE = 4096
+_LARGE = (1e4, 1e12)  # numbers of this size are written out in full
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -50,7 +51,7 @@ def cell_text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
+        return f"{value:.0f}" if _LARGE[0] <= abs(value) < _LARGE[1] else f"{value:.4g}"
     if isinstance(value, list):
         return "; ".join(map(cell_text, value)) or "-"
     return _printable(str(value))
@@ -58,16 +59,18 @@ def cell_text(value: Any) -> str:
 
 def show_rows(columns: Columns, form: str, brief: Sequence[str] | None = None) -> None:
     """Print one row an item. `brief` picks the columns that fit a terminal."""
+    show_pieces(_pieces(columns), form, brief)
+
+
+def show_pieces(pieces: Iterable[Columns], form: str, brief: Sequence[str] | None = None) -> None:
+    """Print a table that comes a few rows at a time, and in at least one piece."""
     if form == "csv":
-        write_csv(columns, sys.stdout)
+        sys.stdout.writelines(_csv(pieces))
     elif form == "json":
-        keys, lead = list(columns), "[\n"
-        for row in rows_of(columns):
-            sys.stdout.write(lead + json.dumps(dict(zip(keys, row, strict=True))))
-            lead = ",\n"
-        print("[]" if lead == "[\n" else "\n]")
+        sys.stdout.writelines(_json(pieces))
     else:
-        _print_table({key: columns[key] for key in brief or columns if key in columns})
+        chosen = ({key: p[key] for key in brief or p if key in p} for p in pieces)
+        sys.stdout.writelines(_table(chosen))
 
 
 def show_result(result: Mapping[str, Any], form: str) -> None:
@@ -85,30 +88,87 @@ def show_result(result: Mapping[str, Any], form: str) -> None:
 
 def write_csv(columns: Columns, file: TextIO) -> None:
     """Write a CSV with units in its header, in which text stays text."""
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(protect(header_of(key)) for key in columns)
-    writer.writerows(map(_csv_cell, row) for row in rows_of(columns))
+    file.writelines(_csv(_pieces(columns)))
 
 
 def rows_of(columns: Columns) -> Iterator[tuple[Any, ...]]:
-    series: list[Any] = [getattr(columns[key], "iloc", columns[key]) for key in columns]
+    for piece in _pieces(columns):
+        yield from zip(*map(plain, piece.values()), strict=True)
+
+
+def _pieces(columns: Columns) -> Iterator[Columns]:
+    series = {key: getattr(columns[key], "iloc", columns[key]) for key in columns}
     length = next((len(columns[key]) for key in columns), 0)
-    for start in range(0, length, _ROWS_AT_ONCE):
-        yield from zip(*(plain(s[start : start + _ROWS_AT_ONCE]) for s in series), strict=True)
+    for start in range(0, max(length, 1), _ROWS_AT_ONCE):
+        yield {key: values[start : start + _ROWS_AT_ONCE] for key, values in series.items()}
 
 
-def _csv_cell(value: Any) -> Any:
+def _is_numeric(values: Any) -> bool:
+    return type(values).__name__ == "ndarray" and values.dtype.kind in "fi" and len(values) > 0
+
+
+def _texts(values: Any, text_of: Callable[[Any], str]) -> list[str]:
+    """The text of each value. Those of a long column are mostly the same few words."""
+    values = values.tolist() if hasattr(values, "tolist") else values
+    known = {value: text_of(value) for value in {v for v in values if v is None or type(v) is str}}
+    return [known[v] if v is None or type(v) is str else text_of(plain(v)) for v in values]
+
+
+def _exact(values: Any, unknown: str, text_of: Callable[[Any], str]) -> list[str]:
+    """Cells that read back as the same values."""
+    if not _is_numeric(values):
+        return _texts(values, text_of)
+    from pydantic_core import to_json  # ten times as fast as repr
+
+    text = to_json(values.tolist(), inf_nan_mode="null").decode()
+    return text[1:-1].replace("null", unknown).split(",")
+
+
+def _csv_cell(value: Any) -> str:
     if isinstance(value, list):
         value = "; ".join(map(str, value))
-    return protect(value) if isinstance(value, str) else value
+    text = protect(value) if isinstance(value, str) else "" if value is None else str(value)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _print_table(columns: Columns) -> None:
-    rows = [[header_of(key) for key in columns]]
-    rows += [[cell_text(value) for value in row] for row in rows_of(columns)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(text.ljust(w) for text, w in zip(row, widths, strict=True)).rstrip())
+def _csv(pieces: Iterable[Columns]) -> Iterator[str]:
+    for number, piece in enumerate(pieces):
+        if not number:
+            yield ",".join(_csv_cell(header_of(key)) for key in piece) + "\n"
+        cells = [_exact(values, "", _csv_cell) for values in piece.values()]
+        yield "".join([",".join(row) + "\n" for row in zip(*cells, strict=True)])
+
+
+def _json(pieces: Iterable[Columns]) -> Iterator[str]:
+    lead = "[\n"
+    for piece in pieces:
+        line = "{" + ", ".join(json.dumps(key).replace("%", "%%") + ": %s" for key in piece) + "}"
+        cells = [_exact(values, "null", json.dumps) for values in piece.values()]
+        if rows := [line % row for row in zip(*cells, strict=True)]:
+            yield lead + ",\n".join(rows)
+            lead = ",\n"
+    yield "[]\n" if lead == "[\n" else "\n]\n"
+
+
+def _rounded(values: Any) -> list[str]:
+    """Cells as `cell_text` gives them."""
+    if not _is_numeric(values):
+        return _texts(values, cell_text)
+    if values.dtype.kind == "i":
+        return list(map(str, values.tolist()))
+    large = (abs(values) >= _LARGE[0]) & (abs(values) < _LARGE[1])
+    form = " ".join(map(("%.4g", "%.0f").__getitem__, large.tolist()))
+    return re.sub(r"-?inf", "-", form % tuple(values.tolist())).replace("nan", "-").split(" ")
+
+
+def _table(pieces: Iterable[Columns]) -> Iterator[str]:
+    widths: dict[str, int] = {}
+    for number, piece in enumerate(pieces):
+        cells = [[header_of(key)] * (not number) + _rounded(piece[key]) for key in piece]
+        for key, column in zip(piece, cells, strict=True):
+            widths[key] = max(widths.get(key, 0), *map(len, column))
+        line = "  ".join(f"%-{width}s" for width in widths.values())
+        yield "".join([(line % row).rstrip() + "\n" for row in zip(*cells, strict=True)])
 
 
 def _flatten(result: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

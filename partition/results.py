@@ -12,11 +12,11 @@ import numpy as np
 from srplab.acquisition.cycles import layout
 from srplab.acquisition.cycles.layout import HALVES
 from srplab.partition.parts import PARTS
-from srplab.partition.per_cycle import split_rows
 
 if TYPE_CHECKING:
     from srplab.partition.study import Study
 
+ROWS_AT_ONCE = 1 << 13
 MOSTLY_PLASTIC = 0.95  # the share of pp above which a loop's type is PP
 
 _WORKINGS = (
@@ -58,8 +58,17 @@ _TEST_KEYS = (
 class CycleColumns(Mapping[str, Any]):
     """The cycle table. A column is worked out when it is asked for."""
 
-    def __init__(self, study: Study) -> None:
-        self._study = study
+    def __init__(self, study: Study, span: slice = slice(None)) -> None:
+        self._study, self._span = study, span
+
+    def part(self, span: slice) -> CycleColumns:
+        """The rows of the whole table at these positions."""
+        return CycleColumns(self._study, span)
+
+    def parts(self) -> Iterator[CycleColumns]:
+        """The whole table, in pieces that take little memory."""
+        for start in range(0, len(self._study.rows), ROWS_AT_ONCE):
+            yield self.part(slice(start, start + ROWS_AT_ONCE))
 
     def __iter__(self) -> Iterator[str]:
         return iter(CYCLE_KEYS)
@@ -72,8 +81,10 @@ class CycleColumns(Mapping[str, Any]):
 
     @functools.cached_property
     def _split(self) -> dict[str, Any]:
-        study = self._study
-        return split_rows(study.rows, study.kinds.ordinary, study.kinds.probe, study.basis)
+        if self._span != slice(None):
+            return self._study.split(self._span)
+        pieces = [piece._split for piece in self.parts()]
+        return {key: np.concatenate([p.pop(key) for p in pieces]) for key in _SPLIT_KEYS}
 
     def __getitem__(self, key: str) -> Any:
         if key not in CYCLE_KEYS:
@@ -81,8 +92,8 @@ class CycleColumns(Mapping[str, Any]):
         if key in _SPLIT_KEYS:
             return self._split[key]
         if key == "marks":
-            return self._study.kinds.words()
-        values = self._study.rows[key]
+            return self._study.kinds.words(self._span)
+        values = self._study.rows.at(key, self._span)
         if key.endswith("hold_kind"):
             names = [layout.HOLD_NAMES.get(kind) for kind in range(len(layout.HOLD_NAMES) + 1)]
             return np.array(names, object)[np.nan_to_num(values).astype(int)]

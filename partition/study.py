@@ -12,13 +12,13 @@ import numpy as np
 
 from srplab.acquisition.cycles import layout
 from srplab.acquisition.cycles.failure import find_life, separated
-from srplab.acquisition.cycles.kinds import classify
+from srplab.acquisition.cycles.kinds import Mask, classify
 from srplab.acquisition.cycles.loops import Loop, read_loops
-from srplab.acquisition.cycles.table import scan, take
+from srplab.acquisition.cycles.table import Excerpt, Table, scan, take
 from srplab.acquisition.cycles.thermal import Thermal
 from srplab.acquisition.source import Header, Source
 from srplab.core.errors import SrplabError
-from srplab.core.samples import Block
+from srplab.core.samples import Block, Floats
 from srplab.partition import doubts, hold_time, reference, results
 from srplab.partition.choice import Choice, choose, find_candidates
 from srplab.partition.evidence import Sample
@@ -28,7 +28,7 @@ from srplab.partition.settings import UNDETERMINED, Settings
 LoadLoops: TypeAlias = Callable[[Sequence[tuple[int, int]]], list[Block]]
 """Gives the samples of each (start, stop) span of the main stream."""
 
-CONTEXT = 256  # cycles on either side of the reference loop: more than any rolling statistic sees
+CONTEXT = 64  # ordinary loops on either side of a cycle: more than any rolling statistic sees
 TAIL_LOOPS = 3  # how far after the last whole cycle a break is looked for
 
 
@@ -38,7 +38,7 @@ class Study:
     def __init__(
         self,
         header: Header,
-        rows: Any,
+        rows: Table,
         load_loops: LoadLoops,
         settings: Settings | None = None,
         label: str = "the data",
@@ -76,9 +76,7 @@ class Study:
         self.place = reference.reference_place(rows, kinds, self.life, settings.cycle)
         nearest = int(np.argmin(np.abs(rows["cycle"] - self.life.half)))
         at = nearest if self.place is None else self.place
-        self._around = slice(max(at - CONTEXT, 0), at + CONTEXT)
-        self._near, self._at = take(rows, self._around), at - self._around.start
-        self.row = self._near[self._at]
+        self._at, self.row = slice(at, at + 1), take(rows, [at])[0]
         usable = reference.usable(rows, kinds)
         self._candidates = find_candidates(rows["cycle"], kinds, usable, at, settings)
 
@@ -119,7 +117,7 @@ class Study:
             problem = "the record has no time, without which creep cannot be told from plasticity"
         elif marks & layout.INCOMPLETE:
             problem = f"part of cycle {row['cycle']:.0f} is missing, so its holds may be cut short"
-        elif self.kinds.probe[self._around][self._at]:
+        elif self.kinds.probe[self._at].any():
             problem = f"cycle {row['cycle']:.0f} is a probe, which has no split of its own"
         if problem is None:
             return choose(row, self._candidates, self._samples, self.settings)
@@ -157,19 +155,35 @@ class Study:
         return Basis(self.settings, self.choice.readings, shares, modulus, known)
 
     @functools.cached_property
+    def _loops(self) -> tuple[Mask, Mask]:
+        """The cycles that have a width, and the ordinary ones among them."""
+        wide = np.isfinite(self.rows["inelastic_strain_range"])
+        return wide, wide & self.kinds.ordinary
+
+    def split(self, span: slice) -> dict[str, Floats]:
+        """The parts of these cycles with their intervals, and the modulus that they rest on."""
+        (wide, ordinary), (start, stop, _) = self._loops, span.indices(len(self.rows))
+        first = start - _reach(ordinary[:start][::-1])
+        places = first + np.flatnonzero(wide[first : stop + _reach(ordinary[stop:])])
+        rows, inside = Excerpt(self.rows, places), (places >= start) & (places < stop)
+        found = split_rows(rows, ordinary[places], self.kinds.probe[places], self.basis)
+        for key, values in found.items():
+            found[key] = np.full(stop - start, np.nan)
+            found[key][places[inside] - start] = values[inside]
+        return found
+
+    @functools.cached_property
     def parts(self) -> dict[str, float]:
         """The reference loop's split with its intervals, and the modulus that it rests on."""
-        ordinary, probe = self.kinds.ordinary[self._around], self.kinds.probe[self._around]
-        found = split_rows(self._near, ordinary, probe, self.basis)
         known = self.choice.method != UNDETERMINED
         return {
-            key: float(values[self._at]) if known or key == "modulus_mpa" else np.nan
-            for key, values in found.items()
+            key: float(values[0]) if known or key == "modulus_mpa" else np.nan
+            for key, values in self.split(self._at).items()
         }
 
     @functools.cached_property
     def warnings(self) -> list[str]:
-        marks = str(self.kinds.words(self._around)[self._at])
+        marks = str(self.kinds.words(self._at)[0])
         found = [*self._notes, *doubts.about_cycles(self.rows, self.kinds), *self.life.warnings]
         found += self.choice.warnings
         if self.place is not None:
@@ -190,6 +204,14 @@ class Study:
         return results.test_row(self)
 
 
+def _reach(ordinary: Mask) -> int:
+    """How many of these cycles it takes to hold the context."""
+    count = CONTEXT
+    while count < len(ordinary) and np.count_nonzero(ordinary[:count]) < CONTEXT:
+        count *= 2
+    return min(count, len(ordinary))
+
+
 def _no_cycle(header: Header, notes: Sequence[str]) -> str:
     hint = (
         "a cycle is a tensile peak and the valley after it, with stress and strain rising together"
@@ -197,9 +219,6 @@ def _no_cycle(header: Header, notes: Sequence[str]) -> str:
     if header.stream_with("temperature") and not header.specimen.expansion_per_k:
         hint += "; if the temperature cycles too, pass --expansion"
     return "; ".join([f"the data holds no whole cycle ({hint})", *notes[:3]])
-
-
-study_rows = Study
 
 
 def study(source: Source, settings: Settings | None = None) -> Study:

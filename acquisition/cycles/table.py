@@ -2,74 +2,38 @@
 
 from __future__ import annotations
 
-import tempfile
-import weakref
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from srplab.acquisition.cycles import layout
+from srplab.acquisition.cycles.columns import Columns
 from srplab.acquisition.cycles.gauge import DERIVED, blank, derived
 from srplab.acquisition.cycles.stream import CycleStream, Rows
 from srplab.acquisition.cycles.thermal import Thermal
 from srplab.acquisition.source import Event, Source, Summary
+from srplab.core.ahead import ahead
 from srplab.core.samples import Floats
 
-IN_MEMORY_BYTES = 1 << 24
-ROWS_AT_ONCE = 4096
 EVENTS_TOLD = 3  # of each kind; the record keeps them all
+NEAR_ROWS = 1024  # wanted rows this close are read together
 _ROUTINE_EVENTS = ("thinned", "alarm-over")
 _SPAN = ("first_sample", "last_sample")
 
 
-class _Columns:
-    """Columns that grow at the end, in a temporary file once they are large."""
+class _Joined:
+    """The loops and the summaries, matched by cycle."""
 
-    def __init__(self) -> None:
-        self._file = tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-        self._pieces: list[tuple[int, dict[str, int]]] = []
-        self.length = 0
-
-    def append(self, columns: Mapping[str, Floats]) -> None:
-        offsets, count = {}, len(columns["cycle"])
-        self._file.seek(0, 2)
-        for key, values in columns.items():
-            offsets[key] = self._file.tell()
-            self._file.write(np.ascontiguousarray(values, np.float64).data)
-        self._pieces.append((count, offsets))
-        self.length += count
-
-    def read(self, key: str) -> Floats:
-        column, start = np.full(self.length, np.nan), 0
-        for count, offsets in self._pieces:
-            if key in offsets:
-                self._file.seek(offsets[key])
-                self._file.readinto(column[start : start + count].data)
-            start += count
-        return column
-
-
-class Table:
-    """`table[key]` is a column. A summary's values win over those found from the samples."""
-
-    def __init__(self, loops: _Columns, summaries: _Columns) -> None:
-        self._loops, self._summaries, self._length = loops, summaries, loops.length
-        if summaries.length:
-            measured, told = loops.read("cycle"), summaries.read("cycle")
-            cycles = np.union1d(measured, told[np.isfinite(told)])
-            self._length = len(cycles)
-            self._places = np.searchsorted(cycles, measured), np.searchsorted(cycles, told)
-
-    def __len__(self) -> int:
-        return self._length
+    def __init__(self, loops: Columns, summaries: Columns) -> None:
+        self._loops, self._summaries = loops, summaries
+        measured, told = loops.read("cycle"), summaries.read("cycle")
+        cycles = np.union1d(measured, told[np.isfinite(told)])
+        self._length = len(cycles)
+        self._places = np.searchsorted(cycles, measured), np.searchsorted(cycles, told)
 
     def __getitem__(self, key: str) -> Floats:
-        if not self._summaries.length:
-            return self._loops.read(key)
         column = np.full(self._length + 1, np.nan)  # a summary without a number falls off the end
         column[self._places[0]] = self._loops.read(key)
         if key not in _SPAN:
@@ -81,13 +45,49 @@ class Table:
         return column[:-1]
 
 
-def take(table: Table | Rows, places: Any) -> Rows:
+class Table:
+    """`table[key]` is a column. A summary's values win over those found from the samples."""
+
+    def __init__(self, loops: Columns, summaries: Columns) -> None:
+        self._columns = loops
+        if len(summaries):
+            self._columns, joined = Columns(), _Joined(loops, summaries)
+            self._columns.append((key, joined[key]) for key in layout.KEYS)
+        self._length = len(self._columns)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, key: str) -> Floats:
+        return self._columns.read(key, 0, self._length)
+
+    def at(self, key: str, places: Any) -> Floats:
+        """A column at `places`: a slice, or an array of positions."""
+        if isinstance(places, slice):
+            return self._columns.read(key, *places.indices(self._length)[:2])
+        places, values = np.asarray(places, int), [np.empty(0)]
+        for near in np.split(places, np.flatnonzero(np.abs(np.diff(places)) > NEAR_ROWS) + 1):
+            if len(near):
+                start, stop = int(near.min()), int(near.max()) + 1
+                values.append(self._columns.read(key, start, stop)[near - start])
+        return np.concatenate(values)
+
+
+class Excerpt(dict[str, Floats]):
+    """Some rows of a table. Each column is read when it is first asked for."""
+
+    def __init__(self, table: Table, places: Any) -> None:
+        self._table, self._places = table, places
+
+    def __missing__(self, key: str) -> Floats:
+        return self.setdefault(key, self._table.at(key, self._places))
+
+
+def take(table: Table, places: Any) -> Rows:
     """The rows at `places`, a slice or an array of positions."""
-    if isinstance(table, np.ndarray):
-        return table[places]
-    rows = blank(len(table["cycle"][places])).view(layout.ROW)[:, 0]
+    rows = blank(len(table.at("cycle", places))).view(layout.ROW)[:, 0]
     for key in layout.KEYS:
-        rows[key] = table[key][places]
+        rows[key] = table.at(key, places)
     return rows
 
 
@@ -102,26 +102,19 @@ class Scan:
 
 
 def scan(source: Source) -> Scan:
-    loops, summaries, waiting = _Columns(), _Columns(), []
+    loops, summaries = Columns(), Columns()
     stream = CycleStream(source.header, source.label) if source.header.streams else None
     notes, kinds = list(stream.converter.notes if stream else ()), Counter[str]()
-
-    def keep(rows: Rows, least: int) -> None:
-        waiting.extend([rows.view(np.float64).reshape(len(rows), -1)] if len(rows) else [])
-        if waiting and (sum(map(len, waiting)) >= least or len(waiting) > 64):
-            loops.append(dict(zip(layout.KEYS, np.concatenate(waiting).T, strict=True)))
-            waiting.clear()
-
-    for item in source.items():
+    for item in ahead(source.items()):
         if isinstance(item, Summary):
-            summaries.append(item.columns)
+            summaries.append(item.columns.items())
         elif stream:
-            keep(stream.feed(item), ROWS_AT_ONCE)
+            loops.add(stream.feed(item))
         if isinstance(item, Event) and item.kind not in _ROUTINE_EVENTS:
             kinds[item.kind] += 1
             notes += [item.message] if kinds[item.kind] <= EVENTS_TOLD else []
     if stream:
-        keep(stream.finish(), 0)
+        loops.add(stream.finish())
     for kind, count in kinds.items():
         if count > EVENTS_TOLD:
             notes.append(f"{count - EVENTS_TOLD} more events of the kind '{kind}' are not shown")

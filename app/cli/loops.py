@@ -8,7 +8,7 @@ from typer import Argument, Option
 from srplab.cli.flags import Format, FormatFlag, flag_group, reading_flags
 from srplab.core.errors import SrplabError
 from srplab.core.options import ReadOptions
-from srplab.output import say, show_result, show_rows, warn
+from srplab.output import say, show_pieces, show_result, show_rows, warn
 from srplab.partition.settings import METHODS, Settings, settings_from
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def cycles(
     from srplab.study_text import BRIEF_CYCLE_KEYS, life_words
 
     found = _study(record, options, settings)
-    show_rows(found.table, form, BRIEF_CYCLE_KEYS)
+    show_pieces(found.table.parts(), form, BRIEF_CYCLE_KEYS)
     warn(found.warnings)
     loop = f"; the reference loop is cycle {found.row['cycle']:.0f}" if found.loop else ""
     say(f"{len(found.rows)} cycles; {life_words(found.life)}{loop}")
@@ -145,7 +145,9 @@ def _life_by(model: Path, found: "Study") -> dict[str, Any]:
     from srplab.analysis.prediction import predict_row
     from srplab.life import load_model
 
-    life = predict_row(load_model(model), found.test_row() | {"warnings": [], "loop": found.reference_loop})
+    life = predict_row(
+        load_model(model), found.test_row() | {"warnings": [], "loop": found.reference_loop}
+    )
     keys = (
         "predicted_life",
         "interval_low",

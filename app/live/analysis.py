@@ -11,15 +11,14 @@ from typing import Any
 import numpy as np
 
 from srplab.acquisition.convert import Converter
-from srplab.acquisition.cycles import CycleStream, Rows, layout
+from srplab.acquisition.cycles import CycleStream, Rows
+from srplab.acquisition.cycles.columns import Columns
 from srplab.acquisition.cycles.loops import read_loops
 from srplab.acquisition.cycles.table import Table
-from srplab.acquisition.cycles.table import _Columns as Columns
 from srplab.acquisition.recorder import Journal
 from srplab.acquisition.recorder.loaddrop import LoadDrop
 from srplab.acquisition.source import Item, Summary
 from srplab.core.errors import SrplabError
-from srplab.core.samples import Floats
 from srplab.live import findings
 from srplab.live.analyst import Job
 from srplab.live.sketches import History, Trace
@@ -28,28 +27,6 @@ from srplab.partition.study import Study
 # A study looks at every cycle, so it slows as the test grows. After each, the analysis rests this
 # many times as long, which keeps its share of a core the same for any number of cycles.
 REST_PER_STUDY = 20
-ROWS_AT_ONCE = 1024
-
-
-class _Loops(Columns):
-    """The newest rows wait in memory: stored a cycle at a time, weeks of them would read slowly."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._newest: Rows = np.empty(0, layout.ROW)
-
-    def add(self, rows: Rows) -> None:
-        self._newest = np.concatenate([self._newest, rows])
-        self.length += len(rows)
-        if len(self._newest) >= ROWS_AT_ONCE:
-            rows, self._newest = self._newest, self._newest[:0]
-            self.length -= len(rows)
-            self.append({key: rows[key] for key in layout.KEYS})
-
-    def read(self, key: str) -> Floats:
-        column = super().read(key)
-        column[self.length - len(self._newest) :] = self._newest[key]
-        return column
 
 
 class _Samples:
@@ -94,7 +71,7 @@ class LiveAnalysis:
         self._model = findings.read_model(job.model) if job.model else None
         has_samples = bool(self._journal.header.streams)
         self._samples = _Samples(self._journal, job.load_drop) if has_samples else None
-        self._loops, self._summaries = _Loops(), Columns()
+        self._loops, self._summaries = Columns(), Columns()
         self._saved = self._journal.saved()
         self._changed, self._study_due, self._study_s = False, -math.inf, 0.0
 
@@ -124,7 +101,7 @@ class LiveAnalysis:
 
     def _add(self, item: Item) -> None:
         if isinstance(item, Summary):
-            self._summaries.append(item.columns)
+            self._summaries.append(item.columns.items())
             self._changed = True
         elif self._samples and len(rows := self._samples.feed(item)):
             self._loops.add(rows)

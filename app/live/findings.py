@@ -41,10 +41,10 @@ def peaks(table: Table) -> dict[str, Any]:
 
 
 def of_study(study: Study, model: Any) -> dict[str, Any]:
-    row, table = study.test_row(), study.table
+    row, table = study.test_row(), study.table.part(slice(-LATEST_CYCLES, None))
     split = {key: row[key] for key in ("cycle", "method", *PARTS, *UNCERTAINTIES)}
-    latest = {key: table[key][-LATEST_CYCLES:] for key in (*MEASURED, *PARTS, "marks")}
-    life = _life(model, row) if model else None
+    latest = {key: table[key] for key in (*MEASURED, *PARTS, "marks")}
+    life = _life(model, row | {"loop": study.reference_loop}) if model else None
     doubts = [f"expected life: {warning}" for warning in life["warnings"]] if life else []
     return {
         "split": split | {"fractions": {part: row[f"f_{part}"] for part in PARTS}},
