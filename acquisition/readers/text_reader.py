@@ -20,6 +20,9 @@ from srplab.acquisition.source import Event
 CAREFUL_BYTES = 1 << 14  # a block that is not clean is halved until it is this small
 PARSERS = 2  # threads that parse ahead; more would only wait for the record's writer
 _RECENT_BYTES = 1 << 14  # the lines that show how long a whole last cell is
+_RUN_BYTES = 1 << 9  # a shorter run is read row by row in the time that the fast way takes to start
+# Lines of words or of nothing, and the sample after them, which closes the row reader's account.
+_TITLE_LINES = re.compile(rb'\n((?:"?[A-Za-z][^\n]*\n|\r?\n)++[^\n]*\n)')
 
 
 class TextReader:
@@ -67,13 +70,22 @@ class TextReader:
             yield self._careful.titled(values)
             return
         middle = block.find(b"\n", len(block) // 2) + 1
-        if len(block) > CAREFUL_BYTES and 0 < middle < len(block):
-            yield from self.feed(block[:middle])
-            yield from self.feed(block[middle:])
-        else:
-            rows = self._rows(block)
-            self._line += len(rows)
-            yield from self._careful.feed(rows)
+        if len(block) <= CAREFUL_BYTES or not 0 < middle < len(block):
+            yield from self._carefully(block)
+            return
+        starts_with_number = self.layout.columns[0].kind not in (Kind.TEXT, Kind.LABEL)
+        runs = _runs_between_titles(block) if starts_with_number else []
+        done = 0
+        for start, stop in runs or [(0, middle), (middle, len(block))]:
+            yield from self._carefully(block[done:start])
+            yield from self.feed(block[start:stop])
+            done = stop
+        yield from self._carefully(block[done:])
+
+    def _carefully(self, block: bytes) -> Iterator[Values | Event]:
+        rows = self._rows(block)
+        self._line += len(rows)
+        return self._careful.feed(rows)
 
     def _rows(self, block: bytes) -> list[Row]:
         lines = block.splitlines()
@@ -81,6 +93,13 @@ class TextReader:
             raise decoding.line_too_long(f"{self._path}, after line {self._line}")
         texts = enumerate(map(decoding.decode, lines), self._line)
         return [Row(line, split(text, self._separator)) for line, text in texts]
+
+
+def _runs_between_titles(block: bytes) -> list[tuple[int, int]]:
+    """The spans that may be clean. MTS repeats its header so often that halving finds none."""
+    edges = [edge for match in _TITLE_LINES.finditer(block) for edge in match.span(1)]
+    spans = zip([0, *edges[1::2]], [*edges[::2], len(block)], strict=True)
+    return [(start, stop) for start, stop in spans if edges and stop - start > _RUN_BYTES]
 
 
 def _is_cut_off(last: Row, before: Sequence[Row], layout: Layout) -> bool:

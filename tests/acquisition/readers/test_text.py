@@ -177,6 +177,17 @@ def test_a_remark_that_names_quantities_does_not_end_the_table(read, lines, at, 
     assert [event.count for event in reading.events] == [1]
 
 
+def test_a_long_file_of_blocks_keeps_every_row_and_the_line_of_a_remark(read):
+    text = [NAMES]
+    for n in range(3000):
+        text += ["", "Data Acquisition,,Time:,5", NAMES] * (n % 200 == 199)
+        text += ["paused"] * (n == 2500) + [f"{n},{n % 7}.5,0.{n}"]
+    reading = read("\r\n".join([*text, ""]))
+    assert reading.samples.time.tolist() == list(range(3000))
+    (event,) = reading.events
+    assert f"line {text.index('paused') + 1}: 1 row is skipped" in event.message
+
+
 def test_many_damaged_rows_in_a_run_break_the_loop(read, lines):
     lines[10:20] = ["10.0,1"] * 10
     assert [(e.count, e.breaks) for e in read("\n".join(lines)).events if e.kind == "skipped"] == [
