@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from srplab.acquisition.recorder.heading import ADDED_CYCLE
 from srplab.acquisition.source import Chunk, Stream
 
 RATE_WINDOW_S = 5.0
@@ -38,6 +39,8 @@ class Gauge:
     """Watches one stream. Every `now` is in seconds on the host's monotonic clock."""
 
     def __init__(self, stream: Stream, now: float) -> None:
+        # A resumed record that a schedule has thinned has this channel, which nothing delivers.
+        stream = replace(stream, channels=tuple(c for c in stream.channels if c != ADDED_CYCLE))
         self.stream, self.samples, self.lost = stream, 0, 0
         self._heard = now
         self._valid = [now] * len(stream.channels)

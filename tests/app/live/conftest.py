@@ -92,8 +92,9 @@ class Bench:
         """Send a simulated test, as the controller would measure it."""
         true = Block.join(list(blocks(source)))
         force = true.stress * source.header.specimen.area_mm2 / 1000
+        before = self.saved().shape[1]
         self.write(self.text(np.array([true.time, force, 100 * true.strain, true.temperature])))
-        wait_for(lambda: self.saved().shape[1] == len(true))
+        wait_for(lambda: self.saved().shape[1] == before + len(true))
 
     def hang_up(self):
         self._line.close()

@@ -65,7 +65,6 @@ def test_emulated_dataq_and_impac_give_the_true_split_live_and_afterwards(bench,
     monkeypatch.setattr(counting, "SILENCE_S", 60)  # a busy machine is no stopped instrument,
     monkeypatch.setattr(heading, "HOST_STALL_S", 60)  # and no hole in the temperature
     monkeypatch.setattr(analysis, "REST_PER_STUDY", 0)
-    monkeypatch.setattr(analysis, "ROWS_AT_ONCE", 3)
     with bench.recording(source=simulation.source, speed=20) as running:
         bench.wait_for(bench.items)
         watching = LiveAnalysis(Job(bench.out))
@@ -147,6 +146,21 @@ def test_a_load_drop_is_recorded_and_runs_the_command(bench, tmp_path):
         bench.play(simulate("to-failure").source)
         bench.wait_for((tmp_path / "load-drop").exists)
     assert [event.message.split(":")[0] for event in bench.events("alarm")] == ["load-drop"]
+
+
+def test_a_thinned_record_is_resumed_and_analysed_live_with_all_its_cycles(bench):
+    source = simulate({"base": "tension-hold", "cycles": 30}).source
+    bench.configure("[schedule]\nfirst = 2\nlast = 2\nper_decade = 1")
+    with bench.recording():
+        bench.play(source)
+    bench.hang_up()
+    with bench.recording(resume=True) as running:
+        bench.play(source)
+        *_, news = LiveAnalysis(Job(bench.out)).update()
+    cycles = cycle_table(Record(bench.out))["cycle"]
+    assert (running.result().warnings, len(cycles)) == ([], 60)
+    assert len(bench.events("thinned")) >= 4
+    assert_array_equal(news["peaks"]["max"]["x"], cycles[:-1])
 
 
 def test_an_analysis_that_dies_is_an_alarm_and_costs_no_sample(bench, monkeypatch):
