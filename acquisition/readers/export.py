@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -79,10 +79,10 @@ class Export(Source):
     def items(self) -> Iterator[Item]:
         stop = threading.Event()
         wanted = () if "source_sha256" in self.header.provenance else self.paths
-        with ThreadPoolExecutor(1) as pool:
+        with ThreadPoolExecutor(1) as pool, ThreadPoolExecutor(1) as reader:
             hashes = [pool.submit(sha256, path, stop) for path in wanted]
             try:
-                yield from self.chain.items() if self.chain else ()
+                yield from _ahead(self.chain.items(), reader) if self.chain else ()
                 yield from PeakTable.summaries(self.peaks)
                 if hashes:
                     found = {"source_sha256": "\n".join(each.result() for each in hashes)}
@@ -91,6 +91,14 @@ class Export(Source):
                     )
             finally:
                 stop.set()
+
+
+def _ahead(items: Iterator[Item], reader: Executor) -> Iterator[Item]:
+    """The same items, each made while the caller works on the one before."""
+    coming = reader.submit(lambda: next(items, None))
+    while (item := coming.result()) is not None:
+        coming = reader.submit(lambda: next(items, None))
+        yield item
 
 
 def _provenance(files: Sequence[Path], table: Table) -> dict[str, str]:

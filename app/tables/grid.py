@@ -111,7 +111,7 @@ class TestTable:
         """A runout that is taken for a failure would bend the lines, so remarks are read too."""
         runouts = np.zeros(len(self.rows), dtype=bool)
         for column in (column for column in found.values() if not column.field.known):
-            for at in np.flatnonzero(column.says_runout()):
+            for at in np.flatnonzero(column.says_runout()).tolist():
                 runouts[at] = True
                 self.warnings.append(
                     f"{column.places[at]}: taken as a runout, since '{column.field.heading}' says "
