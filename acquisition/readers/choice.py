@@ -28,6 +28,7 @@ def _merit(table: Table, options: ReadOptions) -> tuple[int, ...]:
     held = {quantity_of(column, options.unit) for column in table.columns}
     has_load = bool(held & {"stress", "force"})
     return (
+        not table.of_peaks,
         sum(find_column(table, name) is not None for name in options.map.values()),
         table.size >= MIN_SAMPLES,
         has_load and not is_peak_table(table),
@@ -56,7 +57,8 @@ def choose_tables(path: Path, options: ReadOptions) -> Choice:
     named = [options.map[role] for role in ("stress", "force") if role in options.map]
     if is_peak_table(best) and all(find_column(best, name) is None for name in named):
         return Choice(None, best, tie if len(rivals) > 1 else None)
-    peaks = [t for t in tables if t is not best and is_peak_table(t) and _has_counter(t)]
+    peaks = [t for t in tables if t is not best and (t.of_peaks or is_peak_table(t))]
+    peaks = list(filter(_has_counter, peaks))
     beside = peaks[0] if len(peaks) == 1 else None
     notes = tuple(
         f"{table.label}: the table with '{table.columns[0].heading}', "

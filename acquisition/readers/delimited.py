@@ -38,7 +38,7 @@ def text_tables(path: Path) -> list[Table]:
     if dialect.section is not None:
         marks = (n for n, line in enumerate(decoding.lines(path), 1) if dialect.section.match(line))
         if (start := next(marks, 0)) > 1:
-            above = _tables_from(path, 1, start)
+            above = [replace(t, of_peaks=True) for t in _tables_from(path, 1, start)]
             preamble = [(f"line {r.line}", r) for r in split_rows(head[:start], "\t")]
             preamble = list(above[-1].preamble) if above else preamble
             tables = above + [replace(t, preamble=preamble) for t in _tables_from(path, start)]

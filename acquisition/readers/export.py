@@ -12,7 +12,8 @@ from pathlib import Path
 from srplab.acquisition.readers.chain import Chain
 from srplab.acquisition.readers.choice import choose_tables
 from srplab.acquisition.readers.part import Part
-from srplab.acquisition.readers.peaks import PeakTable
+from srplab.acquisition.readers.peaks import PeakTable, is_peak_table
+from srplab.acquisition.readers.reversals import Reversals
 from srplab.acquisition.readers.table import Table
 from srplab.acquisition.source import Header, Item, Source
 from srplab.core.options import ReadOptions
@@ -50,15 +51,21 @@ class Export(Source):
         self.chain = Chain(parts) if parts else None
         first = self.chain.parts[0] if self.chain else None
         self.peaks: list[PeakTable] = []
+        self._reversals: list[Reversals] = []
         left_out = []
         for choice in (choice for choice in chosen if choice.peaks):
             assert choice.peaks is not None
-            peaks = PeakTable(
-                choice.peaks, options, *((first.specimen, first.units) if first else ())
-            )
+            peaks: PeakTable | Reversals
+            if first and not is_peak_table(choice.peaks):
+                peaks = Reversals(choice.peaks, first.specimen)
+            else:
+                loops = (first.specimen, first.units) if first else ()
+                peaks = PeakTable(choice.peaks, options, *loops)
             # Peaks that share a file with samples were not asked for, and must not block them.
             if choice.samples and peaks.problems:
                 left_out.append(f"the table of peaks is left out: {peaks.problems[0]}")
+            elif isinstance(peaks, Reversals):
+                self._reversals.append(peaks)
             else:
                 self.peaks.append(peaks)
         self.main: Part | PeakTable = first or self.peaks[0]
@@ -84,6 +91,7 @@ class Export(Source):
             try:
                 yield from _ahead(self.chain.items(), reader) if self.chain else ()
                 yield from PeakTable.summaries(self.peaks)
+                yield from (item for each in self._reversals for item in each.items())
                 if hashes:
                     found = {"source_sha256": "\n".join(each.result() for each in hashes)}
                     self.header = replace(

@@ -70,6 +70,8 @@ class Table:
     notes: tuple[str, ...] = ()
     doubt: str | None = None
     """Why the names may not belong to the columns, in which case no role is taken from them."""
+    of_peaks: bool = False
+    """The dialect knows that it holds extremes, though its names may not say so."""
     text_reader: Callable[[], TextReader] | None = None
     """For a text file: makes a reader that can be fed its lines as they are written."""
 

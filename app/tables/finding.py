@@ -12,6 +12,7 @@ from srplab.tables.grid import TestTable
 from srplab.tables.keys import FRACTION_KEYS, PART_KEYS, Field, field_of
 
 TITLE_ROWS = 100  # how far down the names are looked for
+NAME_WORDS = 4  # more make a remark
 # Columns that a table of tests has, and a rig's export or a table of cycles has not.
 _OF_A_TEST = {"cycles_to_failure", "cycles_to_initiation", "runout", *FRACTION_KEYS}
 _OF_A_LOOP = {"total_strain_range", "inelastic_strain_range", "stress_range_mpa", *PART_KEYS}
@@ -30,7 +31,32 @@ def find_names(grid: Grid) -> tuple[int, int] | None:
             # Prose and names fall apart at their spaces, and then match no row of numbers.
             if grid.is_delimited or any(len(c) == len(row.cells) > 1 for c in numeric):
                 found.append((len({f.key for f in fields if f.known}) + bool(numeric), -at))
-    return (max(found)[0], -max(found)[1]) if found else None
+    if not found:
+        return None
+    count, at = max(found)[0], -max(found)[1]
+    # A rig's export may begin with the results of its test.
+    later = [cells.filled(row.cells) for row in grid.rows[at + 1 : 2 * TITLE_ROWS]]
+    has_samples = any(
+        _names_channels(row) and any(_is_sample(r, len(row)) for r in later[i + 1 : i + 4])
+        for i, row in enumerate(later)
+    )
+    return None if has_samples else (count, at)
+
+
+def _is_sample(row: list[cells.Cell], width: int) -> bool:
+    return len(row) == width and 2 * sum(map(cells.is_number, row)) > width
+
+
+def _names_channels(row: list[cells.Cell]) -> bool:
+    if any(map(cells.is_number, row)):
+        return False
+    fields = [field for field in map(field_of, map(str, row)) if not field.known]
+    names = [vocabulary.split_heading(field.heading)[0] for field in fields]
+    short = [name for name in names if len(name.split()) <= NAME_WORDS]
+    plain = [name for name in short if not vocabulary.statistic(name)]
+    roles = {role for name in plain for role in vocabulary.named_roles(name)[:1]}
+    has_channels = roles & {"stress", "force"} and roles & {"time", "strain", "extension"}
+    return bool(has_channels) and not any(field_of(str(cell)).key in _OF_A_TEST for cell in row)
 
 
 def _are_of_tests(fields: list[Field]) -> bool:

@@ -160,7 +160,10 @@ def test_a_runout_has_cycles_and_no_life(load, text):
     assert table["cycles"][0] == 10000
 
 
-@pytest.mark.parametrize("last", ["Mean,850,0.6,1,867\n", "Measured in bay 2\n", "8,850,0."])
+@pytest.mark.parametrize(
+    "last",
+    ["Mean,850,0.6,1,867\n", "Measured in bay 2\n", "Stress in MPa, strain in %\n", "8,850,0."],
+)
 def test_a_last_row_that_is_no_test_is_skipped_and_named(load, last):
     table = load(CLEAN + last)
     assert_is_the_table(table)
@@ -205,4 +208,11 @@ def test_a_doubtful_table_is_refused_with_its_place(load, text, message):
 )
 def test_samples_and_cycles_are_no_tests(tmp_path, names):
     (tmp_path / "a.csv").write_text(names + "\n1,2,3,4\n2,3,4,5\n")
+    assert not is_test_table(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize("results", ["Test,Strain range (%),Nf\nA,1,900", "Strain range,1.0 %"])
+def test_results_above_the_samples_make_no_test_table(tmp_path, results):
+    samples = "Time (s),Axial Force (kN),Strain (%)\n0,1,2\n1,2,3\n"
+    (tmp_path / "a.csv").write_text(f"{results}\n\n{samples}")
     assert not is_test_table(tmp_path / "a.csv")

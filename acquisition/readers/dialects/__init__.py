@@ -26,7 +26,7 @@ class Dialect:
 
 DIALECTS = (
     Dialect("LabVIEW measurement file", r"^LabVIEW Measurement", labview.adapt),
-    Dialect("BAM .lis", r"\.lis(\.gz)?$|^\[MAX-MIN\]|^BAM \d", section=bam.SAMPLES),
+    Dialect("BAM .lis", r"\.lis(\.gz)?$|^\[MAX-MIN\]|^BAM \d", bam.adapt, bam.SAMPLES),
     Dialect("MTS 793", r"^MTS(793|\*\*\*)\||^(Data|Cyclic) Acquisition\t"),
     Dialect("MTS TestSuite", r"^\W*Test Run:"),
     Dialect("Instron WaveMatrix", r"Total Cycles.*Elapsed Cycles|Gesamtzyklen"),

@@ -63,6 +63,28 @@ def test_a_bam_file_gives_its_peaks_beside_its_loops(read, fixtures):
     assert peaks["min_strain"] == [-0.005] * 4
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Cycle\tStress\tStress\nNo\tMPa\tMPa\n", "{0}\t-310\t300\n"),
+        ("Cycle\tStress\tStrain\nNo\tMPa\t%\n", "{0}\t300\t0.5\n{0}\t-310\t-0.5\n"),
+    ],
+)
+def test_bam_peaks_need_not_be_named_as_peaks(read, fixtures, header, row):
+    samples = (fixtures / "dialects" / "bam.lis").read_bytes().partition(b"[Data]")[2]
+    peaks = header + "".join(row.format(n) for n in range(1, 31))
+    reading = read(f"[MAX-MIN]\n{peaks}\n[Data]".encode() + samples)
+    assert_is_the_loop(reading)
+    assert reading.peaks["max_stress_mpa"] == [300] * 30
+    assert reading.peaks["min_stress_mpa"] == [-310] * 30
+
+
+@pytest.mark.parametrize(("stated", "start"), [(b"6,0000E+02", 600), (b"0,0000E+00", 3)])
+def test_each_labview_segment_starts_at_its_own_time(read, fixtures, stated, start):
+    text = (fixtures / "dialects" / "labview.lvm").read_bytes().replace(b"3,0000E+00", stated)
+    assert read(text).samples.time[5:8].tolist() == [2.5, start, start + 0.5]
+
+
 def test_bam_samples_are_found_after_any_number_of_peaks(read, fixtures):
     rows = b"".join(b"%d\t300\t-300\t0.5\t-0.5\r\n" % n for n in range(5, 30_001))
     text = (fixtures / "dialects" / "bam.lis").read_bytes()
