@@ -21,10 +21,10 @@ from srplab.analysis.prediction import caveats, predict_table, summarize
 from srplab.analysis.ranking import rank
 from srplab.analysis.sequences import analyse_two_stage, sum_mission
 from srplab.analysis.table import Life, Table
+from srplab.configs import PUBLISHED
 from srplab.core.config import suggest
 from srplab.core.errors import SrplabError, SrplabWarning
 from srplab.life_input import (
-    PUBLISHED,
     ModelLike,
     Selection,
     TableLike,

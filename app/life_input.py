@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias, get_args
 import numpy as np
 import pandas as pd
 
-from srplab import configs
 from srplab.analysis.bands import Edges
 from srplab.analysis.intake import prepare
 from srplab.analysis.model import Model
 from srplab.analysis.model_file import load_model
 from srplab.analysis.table import Life, Table
+from srplab.configs import or_published
 from srplab.core.errors import SrplabError
 from srplab.core.options import ReadOptions
 from srplab.core.units import magnitude
@@ -30,11 +30,6 @@ if TYPE_CHECKING:
 AnyPath: TypeAlias = str | PathLike[str]
 TableLike: TypeAlias = pd.DataFrame | AnyPath | Sequence[AnyPath]
 ModelLike: TypeAlias = Model | AnyPath
-
-PUBLISHED = {
-    name: Path(configs.__file__).with_name("tables") / f"{name}.csv"
-    for name in ("marm002", "type304_593C")
-}
 
 _BARE_NUMBER = re.compile(r"[-+]?[\d.]+")
 
@@ -52,7 +47,8 @@ class Selection:
         """The table, and the warnings from reading it."""
         if life not in get_args(Life):
             raise SrplabError(f"--life: choose from {', '.join(get_args(Life))}, not '{life}'")
-        frame = load_table(_or_published(tests), self.reading, self.settings, loops=loops)
+        given = tests if isinstance(tests, pd.DataFrame) else or_published(_paths(tests))
+        frame = load_table(given, self.reading, self.settings, loops=loops)
         table = prepare(
             frame,
             _label(tests),
@@ -108,13 +104,6 @@ def _several(given: Any) -> list[Any]:
 
 def _paths(tests: AnyPath | Sequence[AnyPath]) -> list[Path]:
     return [Path(path) for path in ([tests] if isinstance(tests, str | PathLike) else tests)]
-
-
-def _or_published(tests: TableLike) -> TableLike:
-    """The name of a shipped table stands for it, unless there is a file of that name."""
-    if isinstance(tests, pd.DataFrame):
-        return tests
-    return [path if path.exists() else PUBLISHED.get(str(path), path) for path in _paths(tests)]
 
 
 def _label(tests: TableLike) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from srplab.acquisition.opening import open_source
+from srplab.configs import or_published
 from srplab.core.errors import SrplabError
 from srplab.core.files import check_output, write_text
 from srplab.core.options import ReadOptions
@@ -27,6 +28,7 @@ def write_report(
     force: bool = False,
 ) -> tuple[list[Path], list[str]]:
     """Write the page, and its figures if a format is given. Return the files and the warnings."""
+    paths = or_published(paths)
     if figures not in (None, *FORMS):
         raise SrplabError(f"--figures: '{figures}' is not {' or '.join(FORMS)}")
     inputs = [*paths, *filter(None, (model, validation, options.peaks, options.profile))]
@@ -36,7 +38,9 @@ def write_report(
         from srplab.reports.campaign import campaign_report
 
         tests = load_table(paths, options, settings, loops=True)
-        unseen = validation and load_table(validation, options, settings, loops=True)
+        unseen = validation and load_table(
+            or_published([validation]), options, settings, loops=True
+        )
         name = first.resolve().stem if len(paths) == 1 else "Campaign"
         page, pictures = campaign_report(tests, model, unseen, title or name)
         warnings = tests.attrs["warnings"]

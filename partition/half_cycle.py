@@ -13,18 +13,21 @@ from numpy.polynomial import Polynomial
 
 from srplab.acquisition.cycles.kinds import FASTER, Kinds, Mask
 from srplab.acquisition.cycles.layout import HALVES
+from srplab.core.samples import Floats
 from srplab.partition.evidence import Method, Reading, Sample, UnsupportedError, half_strain
 from srplab.partition.settings import HALF_CYCLE, Settings
 
 SHORTFALL = 0.03  # of the peak stress: how far a probe may be extrapolated
 FITTED = 0.15  # of a ramp's strain: the stretch near a stress that is smoothed to read it there
+WIDER = (FITTED, 0.25, 0.4)  # longer stretches follow the curve less well, but average more noise
+CLOSE_ENOUGH = 0.03  # of the plastic strain: an error that needs no longer stretch
 METHOD_ERROR = 0.015  # of the range: a probe starts from nearly, not exactly, the slow loop's state
 
 
-def _smoothed(x: np.ndarray, stress: np.ndarray) -> tuple[Polynomial, float]:
+def _smoothed(x: Floats, stress: Floats) -> tuple[Polynomial, float]:
     """Stress against a strain, and the error of a value near the end of it."""
-    degree = 2 if len(x) >= 3 else 1
-    curve = Polynomial.fit(x, stress, degree)
+    degree = min(len(np.unique(x)) - 1, 2)
+    curve, _ = Polynomial.fit(x, stress, degree, full=True)  # `full` takes a poor fit quietly
     spare = len(x) - degree - 1
     scatter = math.sqrt(np.sum((curve(x) - stress) ** 2) / spare) if spare > 1 else math.nan
     return curve, scatter * min(3 / math.sqrt(len(x)), 1.0)
@@ -54,11 +57,11 @@ def plastic_strain(probe: Sample, ordinary: Sample, half: str) -> tuple[float, f
     span = loop.half(side)
     stress, strain = (side * v[span] for v in (loop.samples.stress, loop.samples.strain))
     x, time = strain - stress / ordinary.row["modulus_mpa"], loop.time[span]
-    high = int(np.argmax(stress > 0.7 * target))
-    unloading = np.flatnonzero(stress[high:] < 0.5 * target)
-    end = high + unloading[0] if len(unloading) else len(stress)
+    high = int(np.argmax(stress >= min(0.7 * target, stress.max())))
+    unloading = np.flatnonzero(stress[high:] < 0.7 * abs(stress[high]))
+    end = high + max(unloading[0], 1) if len(unloading) else len(stress)
     top = high + int(np.argmax((stress + strain * ordinary.row["modulus_mpa"] / 50)[high:end]))
-    if stress[0] > 0.1 * target or top < 3:
+    if target <= 0 or stress[0] > 0.1 * target or top < 3:
         raise UnsupportedError(f"{name} has too few samples on the way from zero stress")
     if stress[top] < (1 - SHORTFALL) * target:
         raise UnsupportedError(
@@ -69,19 +72,29 @@ def plastic_strain(probe: Sample, ordinary: Sample, half: str) -> tuple[float, f
     if rate < FASTER * ordinary.row[f"{half}_loading_rate_per_s"]:
         raise UnsupportedError(f"{name} loads at {rate:.2g} /s, little faster than the slow loop")
     start = x[0] if stress[0] > 0 else np.interp(0.0, stress[:2], x[:2])
-    distance = np.abs(x[: top + 1] - x[reached])
-    near = np.argsort(distance)[
-        : max(np.count_nonzero(distance < FITTED * (x[reached] - start)), 3)
-    ]
+    noise, loading = probe.row["strain_noise"], (x[: top + 1] - start, stress[: top + 1])
+    for share in WIDER:
+        found, slope, error = _strain_at(target, *loading, reached, share)
+        error = np.nan_to_num(error, nan=noise * ordinary.row["modulus_mpa"] / 2)
+        error = math.hypot(math.hypot(error, target_error) / slope, noise)
+        if error < CLOSE_ENOUGH * found:
+            break
+    return found, error, rate
+
+
+def _strain_at(
+    target: float, x: Floats, stress: Floats, reached: int, share: float
+) -> tuple[float, float, float]:
+    """Where a curve through this share of a ramp meets a stress; its slope and error there."""
+    distance = np.abs(x - x[reached])
+    near = np.argsort(distance)[: max(np.count_nonzero(distance < share * x[reached]), 3)]
     curve, error = _smoothed(x[near], stress[near])
     # Newton's method, held near the points, where alone the curve means anything.
-    at, width = x[reached], np.ptp(x[near])
+    at, width = x[reached], max(np.ptp(x[near]), 1e-9)
     for _ in range(8):
-        slope = max(curve.deriv()(at), 0.01 * target / (x[reached] - start + width))
+        slope = max(curve.deriv()(at), 0.01 * target / (abs(x[reached]) + width))
         at = np.clip(at + (target - curve(at)) / slope, x[reached] - width, x[reached] + width)
-    noise = probe.row["strain_noise"]
-    error = np.nan_to_num(error, nan=noise * ordinary.row["modulus_mpa"] / 2)
-    return float(at - start), math.hypot(math.hypot(error, target_error) / slope, noise), rate
+    return float(at), slope, error
 
 
 def reading_from(

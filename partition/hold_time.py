@@ -38,8 +38,9 @@ def creep_on_ramps(loop: Loop) -> dict[str, float]:
     found = dict.fromkeys(HALVES, 0.0)
     for hold in loop.holds:
         span = slice(hold["first"], hold["last"] + 1)
-        gain = hold["side"] * (loop.inelastic[span] - loop.inelastic[hold["first"]])
-        reached = max(int(np.argmax(gain > ONSET * hold["creep_strain"])), 1)
+        start = hold["start_strain"] - hold["start_stress_mpa"] / loop.modulus_mpa
+        gain = np.sort(hold["side"] * (loop.inelastic[span] - start))  # sorting evens out noise
+        reached = np.clip(np.searchsorted(gain, ONSET * hold["creep_strain"]), 1, len(gain) - 1)
         rate = max(gain[reached], 0) / max(loop.time[span][reached] - hold["start_time_s"], 1e-9)
         for half, side in HALVES.items():
             stress, steps = ramp_stresses(loop, side)

@@ -143,7 +143,6 @@ def split_rows(rows: Any, ordinary: Mask, probe: Mask, basis: Basis) -> dict[str
         }
         for part in PARTS:
             spread = _length(expected[part], _scatter(parts[part], ordinary))
-            parts[f"{part}_uncertainty"] = np.where(
-                np.isnan(parts[part]), np.nan, COVERAGE * spread
-            )
+            half_width = np.minimum(COVERAGE * spread, rows["inelastic_strain_range"])
+            parts[f"{part}_uncertainty"] = np.where(np.isnan(parts[part]), np.nan, half_width)
     return parts | {"modulus_mpa": modulus}

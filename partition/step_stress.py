@@ -61,7 +61,7 @@ def _pause(probe: Sample, hold: np.void, side: int) -> tuple[float, float, float
     inside = int(hold["last"] - hold["first"] > 5)  # either end may belong to the ramp
     span = slice(hold["first"] + inside, hold["last"] + 1 - inside)
     time, strain = probe.loop.time[span], side * probe.loop.samples.strain[span]
-    noise, share = probe.row["strain_noise"], (time - time[0]) / np.ptp(time)
+    noise, share = probe.row["strain_noise"], (time - time[0]) / hold["duration_s"]
     early = slice(max(int(np.searchsorted(share, EARLY)), 3))
     late = slice(min(int(np.searchsorted(share, 0.5)), len(time) - 2), None)
     whole, first, last = (_slope(time[p], strain[p], noise) for p in (slice(None), early, late))
@@ -78,6 +78,8 @@ def _levels(half: str, ordinary: Sample, probes: tuple[Sample, ...]) -> Levels:
         for hold in probe.loop.holds
         if hold["side"] == side
         and hold["kind"] == STRESS_DWELL
+        and side * hold["start_stress_mpa"] > 0
+        and hold["duration_s"] > 0
         and not np.isclose(usual, hold["start_stress_mpa"], rtol=SAME_LEVEL).any()
     )
     found = np.array([p for p in pauses if p[1] > RESOLVED * p[2]]).reshape(-1, 4)
@@ -107,6 +109,10 @@ def _read(half: str, ordinary: Sample, probes: tuple[Sample, ...], settings: Set
     from_noise = (levels.rate_at(stress, levels.steady + levels.error) @ steps - steady) / 1.5
     beyond = gains[(stress > levels.stress[-1]) | (stress < levels.stress[0])].sum()
     left_out = (1 - settings.transient_share) * transient
+    creep = steady + transient - left_out
+    error = math.hypot(from_noise, REACH_ERROR * beyond, METHOD_ERROR * creep, transient / 4)
+    if not error < ROUGH * width:
+        raise UnsupportedError(f"the {half} pauses are too short or too close to tell the creep")
     warnings = []
     if beyond > max(steady / 2, NOTABLE * width):
         warnings.append(
@@ -118,10 +124,6 @@ def _read(half: str, ordinary: Sample, probes: tuple[Sample, ...], settings: Set
             f"transient creep of about {100 * left_out / width:.0f} % of the range in {half} is "
             "counted as plastic; --transient-share 1 counts it as creep, which is the safe side"
         )
-    creep = steady + transient - left_out
-    error = math.hypot(from_noise, REACH_ERROR * beyond, METHOD_ERROR * creep, transient / 4)
-    if error > ROUGH * width:
-        raise UnsupportedError(f"the {half} pauses are too short or too close to tell the creep")
     return Reading(STEP_STRESS, half, ordinary, probes, creep, error, tuple(warnings), levels)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from srplab.acquisition.cycles import layout
-from srplab.acquisition.cycles.kinds import Kinds
+from srplab.acquisition.cycles.kinds import Kinds, Mask
 from srplab.acquisition.cycles.rolling import rolling_median
 from srplab.acquisition.cycles.trend import Series, steady_stage
 from srplab.core.samples import Block
@@ -20,6 +20,8 @@ USUAL_DROPS = {"stress": 0.5, "ratio": 0.2}  # thesis 4.2; and what laboratories
 # fallen by this much against the compressive peak, which softening would take along.
 CRACKING_DROP, CRACKING_RATIO_DROP = 0.1, 0.07
 CRACKING_MODULUS_DROP = 0.15
+STEADY_MODULUS = 0.04  # from cycle to cycle: scatter that fakes no drop in the ratio of the moduli
+AVERAGED_LIFE = 0.05  # the most of a test that may be averaged on either side of a cycle
 HELD_PEAK = 0.03  # a tensile peak that varies less than this to the end is set by the controller
 COLLAPSED_DWELL = 0.8  # a drop in dwell time; softening alone can halve it
 PARTED = 0.1  # of the last peak: what a broken specimen may still seem to carry
@@ -62,6 +64,21 @@ def separated(tail: Block, row: Any) -> bool:
     return bool(parted[-1] or (parted[1:] & parted[:-1]).any())
 
 
+def _stiffness(table: Any, usable: Mask, life: float) -> Series | None:
+    """The ratio of the moduli, averaged as far as its scatter asks; None if that is too far."""
+    ratio = table["tension_modulus_mpa"] / table["compression_modulus_mpa"]
+    known = np.flatnonzero(usable & np.isfinite(ratio))
+    if len(known) < 3:
+        return None
+    scatter = np.quantile(np.abs(np.diff(np.log(ratio[known]))), 0.8)
+    reach = int((scatter / STEADY_MODULUS) ** 2)
+    if reach > AVERAGED_LIFE * len(known):
+        return None
+    if reach:
+        ratio[known] = rolling_median(ratio[known], min(reach, 64), "reflect")
+    return Series.of(table["cycle"], ratio, usable, life)
+
+
 def _signals(table: Any, kinds: Kinds) -> dict[str, Series]:
     """Each sign of cracking that the table holds, over the last stage of the test."""
     top, bottom, cycles = table["max_stress_mpa"], -table["min_stress_mpa"], table["cycle"]
@@ -80,8 +97,7 @@ def _signals(table: Any, kinds: Kinds) -> dict[str, Series]:
         dwelling = dwells.sum() > usable.sum() / 2
         settled = rolling_median(peaks.values[len(peaks.values) // 5 :], 2)
         if dwelling or np.ptp(settled) < HELD_PEAK * peaks.size:
-            stiffness = table["tension_modulus_mpa"] / table["compression_modulus_mpa"]
-            found["modulus"] = Series.of(cycles, stiffness, usable, peaks.life)
+            found["modulus"] = _stiffness(table, usable, peaks.life)
         if dwelling:
             found["dwell"] = Series.of(cycles, table["tension_hold_s"], usable, peaks.life)
     return {name: series for name, series in found.items() if series is not None}

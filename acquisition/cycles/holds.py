@@ -113,6 +113,9 @@ def _dwell_end(t: Floats, s: Floats, e: Floats, corners: NDArray[np.int64], scal
     if abs(s[corners[1]] - level) > 2 * band:
         return 0
     before = _rate_beside(t, e, first, scale.low, NEAR, scale)
+    rising = side * (s[corners[1]] - s[first]) > 6 * scale.stress_noise + band / 6
+    if rising and abs(e[corners[1]] - e[first]) > ABRUPT * before * (t[corners[1]] - t[first]):
+        return 0  # the end of the ramp, where a coarse clock makes the pace uneven
     end, travel, first_rate, rate = 0, 0.0, 0.0, 0.0
     for k in range(1, len(corners)):
         start, stop = corners[k - 1], corners[k]

@@ -98,7 +98,7 @@ class Loop:
         loaded = pulled + int(np.argmax(stress[pulled:] > stress.max() / 4))
         start = np.flatnonzero(stress[:loaded] <= 0)
         reversed_ = np.flatnonzero(stress[loaded:] < stress.min() / 4)
-        end = loaded + reversed_[0] if len(reversed_) else len(stress)
+        end = loaded + max(reversed_[0], 1) if len(reversed_) else len(stress)
         return slice(
             start[-1] if len(start) else 0, loaded + int(np.argmax(strain[loaded:end])) + 1
         )

@@ -79,8 +79,10 @@ def _beyond(value: float, one: float, other: float) -> float:
 @inner
 def _mend_spike(y: Floats, partner: Floats, i: int, end: int, floor: float, span: float) -> bool:
     """Draw a line through a spike that starts at point i. `span` is the other channel's."""
+    # A logger that is faster than its controller repeats each value.
+    step = abs(y[i - 1] - (y[i - 3] if y[i - 1] == y[i - 2] else y[i - 2]))
     for after in range(i + 1, min(i + WIDEST_SPIKE + 1, end - 1)):
-        needed = floor + 1.5 * max(abs(y[i - 1] - y[i - 2]), abs(y[after + 1] - y[after]))
+        needed = floor + 1.5 * max(step, abs(y[after + 1] - y[after]))
         side = 1.0 if y[i] > y[i - 1] else -1.0
         stands_out, followed = True, False
         for j in range(i, after):

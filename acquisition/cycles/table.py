@@ -19,7 +19,7 @@ from srplab.core.samples import Floats
 
 EVENTS_TOLD = 3  # of each kind; the record keeps them all
 NEAR_ROWS = 1024  # wanted rows this close are read together
-_ROUTINE_EVENTS = ("thinned", "alarm-over")
+_ROUTINE_EVENTS = ("thinned", "alarm-over", "resumed", "reconnected", "clock")
 _SPAN = ("first_sample", "last_sample")
 
 
@@ -112,7 +112,9 @@ def scan(source: Source) -> Scan:
             loops.add(stream.feed(item))
         if isinstance(item, Event) and item.kind not in _ROUTINE_EVENTS:
             kinds[item.kind] += 1
-            notes += [item.message] if kinds[item.kind] <= EVENTS_TOLD else []
+            named = len(source.header.streams) > 1 and item.stream not in item.message
+            message = f"{item.stream}: {item.message}" if named else item.message
+            notes += [message] if kinds[item.kind] <= EVENTS_TOLD else []
     if stream:
         loops.add(stream.finish())
     for kind, count in kinds.items():
