@@ -97,7 +97,7 @@ def rows_of(columns: Columns) -> Iterator[tuple[Any, ...]]:
 
 
 def _pieces(columns: Columns) -> Iterator[Columns]:
-    series = {key: getattr(columns[key], "iloc", columns[key]) for key in columns}
+    series: Columns = {key: getattr(columns[key], "iloc", columns[key]) for key in columns}
     length = next((len(columns[key]) for key in columns), 0)
     for start in range(0, max(length, 1), _ROWS_AT_ONCE):
         yield {key: values[start : start + _ROWS_AT_ONCE] for key, values in series.items()}

@@ -36,7 +36,7 @@ def load(
     paths = (cache / f"{name}-{key}.o" for cache in _caches(folder))
     if (code := next(filter(None, map(_read, paths)), None)) is None:
         with _claimed(folder, f"{name}-{key}.o") as path:
-            if (code := path and _read(path)) is None:
+            if (code := _read(path) if path else None) is None:
                 code = _compile(dispatcher(), arguments)
                 _write(path, code)
     return _linked(code, name, arguments) if code else None

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from srplab.acquisition.cycles.layout import HALVES
+from srplab.acquisition.cycles.layout import HALVES, STRAIN_HOLD
 from srplab.acquisition.cycles.loops import Loop
 from srplab.core.samples import Floats
 from srplab.partition.settings import Settings
@@ -14,7 +14,7 @@ from srplab.partition.step_stress import ramp_stresses
 
 OPPOSITE = {"tension": "compression", "compression": "tension"}
 ONSET = 0.25  # of a hold's creep: its rate over this much is about the rate on the ramp's top
-EXPONENTS = (5.0, 8.0)  # usual for creep; each is taken where it gives the more
+EXPONENTS = (5.0, 8.0)  # usual for creep; the one that gives more is taken
 
 
 def hold_creep(rows: Any, half: str, modulus: Floats) -> Floats:
@@ -42,9 +42,17 @@ def creep_on_ramps(loop: Loop) -> dict[str, float]:
         gain = np.sort(hold["side"] * (loop.inelastic[span] - start))  # sorting evens out noise
         reached = np.clip(np.searchsorted(gain, ONSET * hold["creep_strain"]), 1, len(gain) - 1)
         rate = max(gain[reached], 0) / max(loop.time[span][reached] - hold["start_time_s"], 1e-9)
+        peak = max(abs(hold["start_stress_mpa"]), 1e-9)
+        relaxed = gain[reached] * loop.modulus_mpa / peak if hold["kind"] == STRAIN_HOLD else 0.0
         for half, side in HALVES.items():
             stress, steps = ramp_stresses(loop, side)
-            ratio = stress / abs(hold["start_stress_mpa"])
-            estimate = rate * np.maximum(*(ratio**n for n in EXPONENTS)) @ steps
-            found[half] = max(found[half], float(estimate))
+            for n in EXPONENTS:
+                estimate = rate * _slowing(relaxed, n) * (stress / peak) ** n @ steps
+                found[half] = max(found[half], float(estimate))
     return found
+
+
+def _slowing(relaxed: float, n: float) -> float:
+    """Norton's first creep rate over its mean, while this share of the stress relaxes."""
+    relaxed = min(max(relaxed, 1e-6), 0.9)
+    return float(((1 - relaxed) ** (1 - n) - 1) / ((n - 1) * relaxed))

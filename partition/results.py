@@ -33,6 +33,7 @@ _WORKINGS = (
 )
 _SPLIT_KEYS = (*PARTS, *(f"{part}_uncertainty" for part in PARTS))
 CYCLE_KEYS = (*(key for key in layout.KEYS if key not in _WORKINGS), *_SPLIT_KEYS, "marks")
+_UNKNOWN = np.array(None)
 COUNTS = ("cycle", "first_sample", "last_sample", *(f"{half}_holds" for half in HALVES))
 
 _TEST_KEYS = (
@@ -99,7 +100,7 @@ class CycleColumns(Mapping[str, Any]):
             return np.array(names, object)[np.nan_to_num(values).astype(int)]
         if key in COUNTS:
             known, whole = np.isfinite(values), np.nan_to_num(values).astype(np.int64)
-            return whole if known.all() else np.where(known, whole.astype(object), None)
+            return whole if known.all() else np.where(known, whole.astype(object), _UNKNOWN)
         return values
 
 
