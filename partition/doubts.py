@@ -10,6 +10,7 @@ import numpy as np
 from srplab.acquisition.cycles import layout
 from srplab.acquisition.cycles.failure import Life
 from srplab.acquisition.cycles.kinds import Kinds
+from srplab.acquisition.cycles.loops import Loop
 from srplab.core.samples import Floats
 from srplab.partition.choice import Choice
 from srplab.partition.parts import PARTS
@@ -21,7 +22,7 @@ WIDE_INTERVAL = 0.1  # of the range
 HIDDEN_CREEP = 0.05  # of the range
 CHANGED = 0.1  # of the width, between the probed loop and the reference loop
 FAR_FROM_HALF_LIFE = 0.25  # of the life
-FEW_SAMPLES = 30  # in a loop
+FEW_SAMPLES = 28  # on the two ramps of a loop
 METALS_MPA = (10e3, 450e3)  # the moduli of lead near its melting point, and of tungsten
 ROUGH_MODULUS = 0.05
 LISTED = 8  # cycles in a message
@@ -53,7 +54,7 @@ def about_cycles(table: Any, kinds: Kinds) -> Iterator[str]:
         )
 
 
-def about_loop(row: Any, marks: str, life: Life, chosen: bool) -> Iterator[str]:
+def about_loop(row: Any, loop: Loop | None, marks: str, life: Life, chosen: bool) -> Iterator[str]:
     cycle, width, modulus = row["cycle"], row["inelastic_strain_range"], row["modulus_mpa"]
     if marks := marks.replace("off-zero", "").strip():
         yield f"cycle {cycle:.0f} is not an ordinary, undisturbed loop: it is marked '{marks}'"
@@ -73,8 +74,8 @@ def about_loop(row: Any, marks: str, life: Life, chosen: bool) -> Iterator[str]:
             f"the loop does not close: it ratchets by {row['ratchet_strain']:+.2g} a cycle, "
             "which the split leaves out"
         )
-    if row["last_sample"] - row["first_sample"] < FEW_SAMPLES:
-        yield "the loop has so few samples that its corners and modulus are rough"
+    if loop and (count := loop.ramp_samples) < FEW_SAMPLES:
+        yield f"the loop has only {count} samples on its ramps, so its modulus and split are rough"
     if np.isfinite(modulus) and not METALS_MPA[0] < modulus < METALS_MPA[1]:
         yield f"a modulus of {modulus / 1e3:.3g} GPa is no metal's; check the units and geometry"
     elif row["modulus_error"] > ROUGH_MODULUS:

@@ -187,7 +187,8 @@ class Study:
         found = [*self._notes, *doubts.about_cycles(self.rows, self.kinds), *self.life.warnings]
         found += self.choice.warnings
         if self.place is not None:
-            found += doubts.about_loop(self.row, marks, self.life, self.settings.cycle is not None)
+            chosen = self.settings.cycle is not None
+            found += doubts.about_loop(self.row, self.loop, marks, self.life, chosen)
         if self.choice.method != UNDETERMINED:
             found += doubts.about_split(self.row, self.parts, self.choice, self.basis.ramp_shares)
         return list(dict.fromkeys(found))

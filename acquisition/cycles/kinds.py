@@ -25,6 +25,7 @@ FASTER = 3.0  # times the ordinary loading rate: a probe
 LONGEST_PROBE = 48  # cycles in a row; more are a stage of the test
 LONGEST_LAST_PROBE = 12  # the same, where no ordinary cycle follows
 FEWEST_ORDINARY = 0.2  # of the cycles around a probe; if fewer, they are the odd ones
+SAME_DURATION = 0.002  # half of what the briefest pause that can be found adds to a cycle
 SETTLING_CYCLES = 2  # after a probe
 NEIGHBOURS = 3  # on either side
 OUTLIER_SPREADS = 6.0
@@ -88,6 +89,14 @@ def _bumps(values: Floats, least: float, trusted: Mask) -> Mask:
     return found
 
 
+def _as_long_as_usual(durations: Floats, usual: Mask) -> Mask:
+    """Every probe takes a time of its own. A hold that noise hides now and then does not."""
+    if not len(known := np.flatnonzero(usual & np.isfinite(durations))):
+        return np.zeros(len(usual), bool)
+    around = np.interp(np.arange(len(usual)), known, rolling_median(durations[known], 1))
+    return np.abs(durations - around) < SAME_DURATION * around
+
+
 def _outliers(table: Any, trusted: Mask) -> Mask:
     found = np.zeros(len(trusted), bool)
     for key, share, of in _WATCHED:
@@ -115,6 +124,11 @@ def classify(table: Any, named_probes: Sequence[int] = ()) -> Kinds:
         unloaded[half] = _bumps(table[f"{half}_excursions"], 0.5, whole) & np.isfinite(pace)
         paused[half] = _bumps(table[f"{half}_holds"], 0.5, whole)
         probe |= fast[half] | unloaded[half] | paused[half]
+    if probe.any():
+        real = ~_as_long_as_usual(table["duration_s"], whole & ~probe)
+        for found in (*fast.values(), *paused.values()):
+            found &= real
+        probe = named | (probe & real) | unloaded["tension"] | unloaded["compression"]
     latest = np.maximum.accumulate(np.where(probe, cycles, -np.inf))
     settling = ~probe & (cycles - latest <= SETTLING_CYCLES)
     disturbed = _outliers(table, whole & ~probe & ~settling)

@@ -18,7 +18,14 @@ TRIMMED_MEAN = 0.68 * math.sqrt(20)  # of white noise's third differences, as tr
 def noise_of(y: Floats, first: int, last: int) -> float:
     """The standard deviation of a signal about its smooth course."""
     # In a dense record the lag spans several samples, so that hum and wander count as noise.
+    # Hum hides from a lag of whole periods, but not from two lags.
     lag = max((last - first) // 256, 1)
+    noise = _noise_at(y, first, last, lag)
+    return max(noise, _noise_at(y, first, last, lag - 1)) if lag > 1 else noise
+
+
+@inner
+def _noise_at(y: Floats, first: int, last: int, lag: int) -> float:
     stride = max((last - first - 3 * lag) // NOISE_READINGS, 1)
     mean = math.inf
     for _ in range(4):  # corners and yield points are trimmed away

@@ -84,6 +84,10 @@ class Loop:
         assert self.samples.time is not None
         return self.samples.time
 
+    @property
+    def ramp_samples(self) -> int:
+        return len(self.samples) - int(np.sum(self.holds["last"] - self.holds["first"]))
+
     def ramp_steps(self) -> Floats:
         """The time from each sample to the next, and zero within a hold."""
         steps = np.diff(self.time)

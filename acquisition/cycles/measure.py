@@ -18,6 +18,8 @@ SCRATCH_ROWS = 2 + SUMS
 FEWEST_POINTS = 12  # with fewer, only the peaks of a loop are known
 VARYING_K = 20.0  # a wider swing of temperature in a loop is a thermal cycle
 FASTER = 3.0  # a reversal this many times quicker than the other gives the modulus alone
+OVERSHOOT = 0.15  # of the strain range: how far a badly tuned servo may pass a hold's level
+BETWEEN = 0.1  # of the flow from one sample to the next: the error of a value between them
 Signals = tuple[Floats, Floats, Floats, Floats]
 
 
@@ -115,7 +117,10 @@ def _release(
     held = 0.0
     for k in range(len(holds)):
         last = holds[k].last
-        if extreme - 2 <= last <= stop and abs(e[last] - e[extreme]) < 0.05 * scale.strain_range:
+        if (
+            extreme - 2 <= last <= stop
+            and abs(e[last] - e[extreme]) < OVERSHOOT * scale.strain_range
+        ):
             extreme, held = max(last, extreme), t[last] - t[holds[k].first]
     return extreme, held > FASTER * (t[stop] - t[extreme])
 
@@ -148,7 +153,8 @@ def _at_level(
     t, s, _, x = signals
     ends = (scale.low, i, i + 1, scale.high)
     if abs(s[i + 1] - s[i]) > 6 * scale.stress_noise:
-        return meeting(s, x, ends, scale.level, noise, side)
+        value, variance = meeting(s, x, ends, scale.level, noise, side)
+        return value, variance + (BETWEEN * (x[i + 1] - x[i])) ** 2
     return meeting(t, x, ends, (t[i] + t[i + 1]) / 2, noise, side)
 
 

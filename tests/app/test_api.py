@@ -1,0 +1,74 @@
+import inspect
+
+import pandas as pd
+import pint
+import pytest
+
+import srplab
+from srplab.sim import simulate
+
+pytestmark = pytest.mark.filterwarnings("ignore::srplab.SrplabWarning")
+
+
+@pytest.fixture(scope="module")
+def record(tmp_path_factory):
+    return simulate("tension-hold").write(tmp_path_factory.mktemp("api") / "a.h5")
+
+
+def test_every_public_name_loads_and_is_documented():
+    assert all(inspect.getdoc(getattr(srplab, name)) for name in srplab.__all__)
+
+
+def test_the_functions_give_what_the_commands_print(record, cli):
+    printed = pd.DataFrame(cli("cycles", record, "--format", "json").json)
+    table = srplab.cycles(record)
+    assert list(table) == list(printed)
+    assert table["cp"].tolist() == printed["cp"].tolist()
+    result = cli("partition", record, "--format", "json").json
+    assert srplab.partition(record).loc[0, "cp"] == result["cp"] == table["cp"][result["cycle"] - 1]
+
+
+def test_geometry_may_be_a_pint_quantity(record):
+    doubled = srplab.partition(record, diameter=pint.Quantity(12 / 25.4, "inch"))
+    assert doubled["modulus_mpa"][0] == pytest.approx(
+        srplab.partition(record)["modulus_mpa"][0] / 4
+    )
+
+
+def test_samples_may_be_pint_arrays(record):
+    samples = srplab.read(record).samples()
+    arrays = {
+        "time": pint.Quantity(samples["time_s"].to_numpy() / 60, "min"),
+        "stress": pint.Quantity(samples["stress_mpa"].to_numpy() * 1e6, "Pa"),
+        "strain": pint.Quantity(samples["strain"].to_numpy() * 100, "percent"),
+    }
+    assert srplab.partition(arrays)["cp"][0] == pytest.approx(srplab.partition(record)["cp"][0])
+
+
+def test_one_loop_is_read_through_the_index_or_without_it(record):
+    every, row = srplab.read(record).samples(), srplab.cycles(record).iloc[6]
+    expected = every.iloc[row["first_sample"] : row["last_sample"] + 1].reset_index(drop=True)
+    pd.testing.assert_frame_equal(srplab.read(record).samples(cycle=7), expected)
+    pd.testing.assert_frame_equal(srplab.read(every).samples(cycle=7), expected)
+    with pytest.raises(srplab.SrplabError, match="no samples of cycle 99"):
+        srplab.read(record).samples(cycle=99)
+
+
+def test_a_table_with_a_gap_is_saved_with_it(record, tmp_path):
+    samples = srplab.read(record).samples()
+    samples.loc[1000, "after_gap"] = True
+    srplab.read(samples).save(tmp_path / "b.h5")
+    saved = srplab.read(tmp_path / "b.h5")
+    pd.testing.assert_frame_equal(saved.samples(), samples)
+    assert saved.events()["kind"].tolist() == ["gap"]
+
+
+def test_doubts_are_raised_and_kept():
+    with pytest.warns(srplab.SrplabWarning, match="neither hold nor probe"):
+        found = srplab.partition(simulate("slow-fast"))
+    assert "neither hold nor probe" in found.attrs["warnings"][0]
+
+
+def test_a_misspelt_keyword_is_refused(record):
+    with pytest.raises(TypeError, match="diamter"):
+        srplab.cycles(record, diamter="6 mm")
