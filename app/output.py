@@ -158,7 +158,8 @@ def _rounded(values: Any) -> list[str]:
         return list(map(str, values.tolist()))
     large = (abs(values) >= _LARGE[0]) & (abs(values) < _LARGE[1])
     form = " ".join(map(("%.4g", "%.0f").__getitem__, large.tolist()))
-    return re.sub(r"-?inf", "-", form % tuple(values.tolist())).replace("nan", "-").split(" ")
+    text = form % tuple(values.tolist())
+    return text.replace("-inf", "-").replace("inf", "-").replace("nan", "-").split(" ")
 
 
 def _table(pieces: Iterable[Columns]) -> Iterator[str]:

@@ -22,6 +22,8 @@ class Tally:
 
     def count(self, item: Item) -> None:
         if isinstance(item, Event):
+            if item.kind == "thinned":  # one for each of thousands of loops, and asked for
+                return
             self._events += 1
             self.skipped_rows += item.count if item.kind == "skipped" else 0
             self._messages += [item.message] if self._events <= MAX_MESSAGES else []

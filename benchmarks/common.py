@@ -34,8 +34,8 @@ class Repeated(Source):
         every = Block.join(list(blocks(simulation.source)))
         start, stop = simulation.truth["start_time_s"][-3:-1]
         self.loop = every[slice(*np.searchsorted(every.time, [start, stop]))]
-        self.period, self.samples = stop - start, samples
-        self.cycles = samples // len(self.loop)
+        self.period, self.cycles = stop - start, round(samples / len(self.loop))
+        self.total = self.cycles * len(self.loop) + 1
         self.header, self.label = Header((Stream("rig", CHANNELS),)), "the benchmark"
 
     def clean(self, index: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -44,7 +44,7 @@ class Repeated(Source):
         return loop.time[at] - loop.time[0] + cycle * self.period, loop.stress[at], loop.strain[at]
 
     def items(self) -> Iterator[Chunk]:
-        noise, samples = np.random.default_rng(1).normal, self.cycles * len(self.loop) + 1
+        noise, samples = np.random.default_rng(1).normal, self.total
         for first in range(0, samples, AT_ONCE):
             seconds, stress, strain = self.clean(np.arange(first, min(first + AT_ONCE, samples)))
             noisy = [noise(stress, 0.5), noise(100 * strain, 5e-4), noise(650, 0.3, len(stress))]

@@ -79,7 +79,7 @@ _UNITS: dict[str, dict[str, tuple[float, str]]] = {
     STRAIN: {
         STRAIN: (1, "- 1 m/m in/in fraction strain dimensionless unitless"),
         "%": (1e-2, "percent pct prozent %strain"),
-        "mm/m": (1e-3, "‰ permille promille millistrain mstrain"),
+        "mm/m": (1e-3, "‰ me permille promille millistrain mstrain"),
         "um/m": (1e-6, "ue microstrain microstrains ustrain ustr ueps uin/in ppm udef"),
     },
     "degC": {

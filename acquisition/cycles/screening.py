@@ -17,6 +17,7 @@ REACH = WIDEST_SPIKE + 2  # how many points a verdict may look ahead or behind
 NOTABLE = 0.02  # of a channel's span so far: a smaller jump cannot harm a result
 NOISE_WIDTHS = 8.0  # standard deviations that noise alone never jumps by
 NOISE_MEMORY = 64  # readings
+HEARD_ONE_IN = 4  # samples, once the noise is known
 BEND_PER_NOISE = 1.95  # the mean size of white noise's second difference
 BRIDGED_SAMPLES = 3  # missing values that a straight line may stand in for anywhere
 BRIDGED_WHEN_STILL = 100  # and where the signals stood still meanwhile
@@ -178,7 +179,8 @@ def screen(points: Floats, start: int, stop: int, end: int, states: Any) -> None
                 found = _outlier(points, i, end, state)
             flag |= found
             # A real reversal bends both signals the same way; noise does so half of the time.
-            if stress_bend * strain_bend < 0 and not found:
+            listening = state.seen % HEARD_ONE_IN == 0 or state.readings < NOISE_MEMORY
+            if listening and not found and stress_bend * strain_bend < 0:
                 _hear_noise(stress_bend, strain_bend, state)
         state.low_stress, state.high_stress = (
             min(state.low_stress, s[i]),

@@ -5,6 +5,8 @@ Every step looks a fixed way ahead and behind, so where the blocks were cut neve
 
 from __future__ import annotations
 
+import functools
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,11 +17,11 @@ from srplab.acquisition.cycles import layout, numbering, reversals, screening, t
 from srplab.acquisition.cycles.gauge import Gauge, blank, derive, lay_out
 from srplab.acquisition.cycles.thermal import Thermal
 from srplab.acquisition.source import Header, Item
-from srplab.core.samples import Block
+from srplab.core.samples import Block, Floats
 
 Rows: TypeAlias = NDArray[np.void]
 
-PIECE = 1 << 14  # samples taken in at once: small enough to stay in the processor's cache
+PIECE = 1 << 16  # samples taken in at once: enough that Python's share of the time is small
 CAPACITY = thinning.ROOM + 2 * PIECE
 WINDOWS_AT_ONCE = 1024
 
@@ -33,7 +35,12 @@ class CycleStream:
         self.missing_samples = 0
         self._specimen = header.specimen
         self._gauge = Gauge(CAPACITY, "time" in self.converter.roles)
-        self._points = np.full((layout.POINT_ROWS, CAPACITY), np.nan)
+        # Loops are measured in one of these while the next samples are laid out in the other.
+        self._points, self._spare = np.full((2, layout.POINT_ROWS, CAPACITY), np.nan)
+        self._points_in_use: Floats = self._points
+        self._helper = ThreadPoolExecutor(1)
+        self._measuring: Future[None] | None = None
+        self._found: list[Floats] = []
         self._windows = np.zeros(WINDOWS_AT_ONCE, layout.WINDOW)
         self._screening = np.zeros(1, screening.STATE)
         self._tracing = np.zeros(1, reversals.STATE)
@@ -48,14 +55,15 @@ class CycleStream:
         return self._rows_of(self.converter.finish(), final=True)
 
     def _rows_of(self, blocks: list[Block], final: bool) -> Rows:
-        found: list[Any] = []
         for block in map(self.thermal.follow, blocks):
             self._broken |= block.after_gap
             for start in range(0, len(block), PIECE):
                 self._add(block[start : start + PIECE])
-                found += self._advance(final=False)
+                self._advance(final=False, more=start + PIECE < len(block))
         if final:
-            found += self._advance(final=True)
+            self._advance(final=True, more=False)
+        self._wait()
+        found, self._found = self._found, []
         return derive(np.concatenate(found) if found else blank(0))
 
     def _add(self, block: Block) -> None:
@@ -66,29 +74,37 @@ class CycleStream:
         if self._broken and self._filled > start:
             self._points[layout.FLAGS, start], self._broken = layout.GAP, False
 
-    def _advance(self, final: bool) -> list[Any]:
+    def _advance(self, final: bool, more: bool) -> None:
+        """Find the loops among the new points. With `more`, a second thread measures them."""
         stop = self._filled if final else self._filled - screening.REACH
         if stop > self._screened:
             screening.screen(self._points, self._screened, stop, self._filled, self._screening)
             self._screened = stop
-        found, state = [], self._tracing[0]
+        state = self._tracing[0]
         while True:
             count = reversals.trace(
                 self._points, self._screened, final, thinning.ROOM, self._tracing, self._windows
             )
             if count:
-                found.append(self._numbered(self._windows[:count]))
+                self._wait()
+                work = functools.partial(self._measure, self._points, self._windows[:count].copy())
+                self._measuring = self._helper.submit(work) if more else work()
+                self._points_in_use = self._points
             if state["scan"] - state["low"] > thinning.ROOM:
                 self._thin()
             elif state["scan"] >= self._screened:
                 break
-        if self._filled + PIECE > CAPACITY or state["low"] > PIECE:
+        if self._filled + PIECE > CAPACITY or state["low"] > PIECE // 2:
             self._keep(slice(max(state["low"] - screening.REACH, 0), self._filled))
-        return found
 
-    def _numbered(self, windows: Any) -> Any:
-        """The whole loops in these windows, and an empty row for each that a short gap cut up."""
-        loops, halves, _ = self._gauge.measure(self._points, windows)
+    def _wait(self) -> None:
+        if self._measuring:
+            self._measuring, measuring = None, self._measuring
+            measuring.result()
+
+    def _measure(self, points: Floats, windows: Any) -> None:
+        """Keep the whole loops in these windows, and an empty row for each that a gap cut up."""
+        loops, halves, _ = self._gauge.measure(points, windows)
         spoilt = np.zeros(len(windows))
         numbering.number(loops, windows, self._numbering, spoilt)
         table = np.hstack(
@@ -102,7 +118,7 @@ class CycleStream:
             rows["cycle"] = loops["cycle"][whole][at] - np.arange(len(rows), 0, -1)
             rows["marks"] = layout.GAP
             table = np.insert(table, [at], empty, axis=0)
-        return table
+        self._found.append(table)
 
     def _thin(self) -> None:
         state, points = self._tracing[0], self._points
@@ -116,16 +132,18 @@ class CycleStream:
         self._keep(np.flatnonzero(keep))
 
     def _keep(self, chosen: slice | NDArray[np.intp]) -> None:
-        """Move the chosen points to the front, and every position with them."""
+        """Go on with the chosen points at the front of the spare array, and move every position."""
 
         def moved(place: int) -> int:
             if isinstance(chosen, slice):
                 return int(place - chosen.start)
             return int(np.searchsorted(chosen, place))
 
-        for row in self._points:
-            kept = row[chosen]
-            row[: len(kept)] = kept
+        if self._spare is self._points_in_use:
+            self._wait()
+        kept = self._points[:, chosen]
+        self._points, self._spare = self._spare, self._points
+        self._points[:, : kept.shape[1]] = kept
         for name in reversals.PLACES:
             self._tracing[name] = moved(self._tracing[name][0])
         self._filled, self._screened = moved(self._filled), moved(self._screened)

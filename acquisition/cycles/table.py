@@ -14,7 +14,6 @@ from srplab.acquisition.cycles.gauge import DERIVED, blank, derived
 from srplab.acquisition.cycles.stream import CycleStream, Rows
 from srplab.acquisition.cycles.thermal import Thermal
 from srplab.acquisition.source import Event, Source, Summary
-from srplab.core.ahead import ahead
 from srplab.core.samples import Floats
 
 EVENTS_TOLD = 3  # of each kind; the record keeps them all
@@ -105,7 +104,7 @@ def scan(source: Source) -> Scan:
     loops, summaries = Columns(), Columns()
     stream = CycleStream(source.header, source.label) if source.header.streams else None
     notes, kinds = list(stream.converter.notes if stream else ()), Counter[str]()
-    for item in ahead(source.items()):
+    for item in source.items():
         if isinstance(item, Summary):
             summaries.append(item.columns.items())
         elif stream:

@@ -84,12 +84,7 @@ class GrowingExport:
 
     def _read(self) -> list[Floats | Event]:
         block = self.tail.block()
-        items = [
+        return [
             item if isinstance(item, Event) else np.column_stack([item[i] for i in sorted(item)])
             for item in (self._reader.feed(block) if block else ())
         ]
-        # After its first events the reader only counts, for an end that this file never reaches.
-        if count := self._reader._careful._untold.pop("skipped", 0):
-            message = f"{self._path}: {count} more rows are skipped (not whole rows of numbers)"
-            items.append(Event("skipped", message, count=count))
-        return items

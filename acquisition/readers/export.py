@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from srplab.acquisition.readers.peaks import PeakTable, is_peak_table
 from srplab.acquisition.readers.reversals import Reversals
 from srplab.acquisition.readers.table import Table
 from srplab.acquisition.source import Header, Item, Source
+from srplab.core.ahead import ahead
 from srplab.core.options import ReadOptions
 from srplab.core.specimen import Specimen
 
@@ -86,10 +87,10 @@ class Export(Source):
     def items(self) -> Iterator[Item]:
         stop = threading.Event()
         wanted = () if "source_sha256" in self.header.provenance else self.paths
-        with ThreadPoolExecutor(1) as pool, ThreadPoolExecutor(1) as reader:
+        with ThreadPoolExecutor(1) as pool:
             hashes = [pool.submit(sha256, path, stop) for path in wanted]
             try:
-                yield from _ahead(self.chain.items(), reader) if self.chain else ()
+                yield from ahead(self.chain.items()) if self.chain else ()
                 yield from PeakTable.summaries(self.peaks)
                 yield from (item for each in self._reversals for item in each.items())
                 if hashes:
@@ -99,14 +100,6 @@ class Export(Source):
                     )
             finally:
                 stop.set()
-
-
-def _ahead(items: Iterator[Item], reader: Executor) -> Iterator[Item]:
-    """The same items, each made while the caller works on the one before."""
-    coming = reader.submit(lambda: next(items, None))
-    while (item := coming.result()) is not None:
-        coming = reader.submit(lambda: next(items, None))
-        yield item
 
 
 def _provenance(files: Sequence[Path], table: Table) -> dict[str, str]:

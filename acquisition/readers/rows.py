@@ -116,7 +116,12 @@ class RowReader:
         if cut_off is not None:
             message = f"{self._place} {cut_off.line}: the last line is cut off, and is skipped"
             yield Event("skipped", f"{message}: {_quoted(cut_off)}", count=1)
-        for kind, count in self._untold.items():
+        yield from self.untold()
+
+    def untold(self) -> Iterator[Event]:
+        """What has only been counted since the first events, or since this was last asked."""
+        counts, self._untold = self._untold, Counter()
+        for kind, count in counts.items():
             what = "rows are skipped" if kind == "skipped" else "cells are taken as missing"
             yield Event(kind, f"{self._place}s further on: {count} more {what}", count=count)
 

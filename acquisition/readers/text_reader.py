@@ -60,7 +60,11 @@ class TextReader:
         yield from self._values(block, parsed.result())
 
     def feed(self, block: bytes) -> Iterator[Values | Event]:
-        """Read one more block of a file that is still growing."""
+        """Read one more block of a file that is still growing, and may never end."""
+        yield from self._parsed(block)
+        yield from self._careful.untold()
+
+    def _parsed(self, block: bytes) -> Iterator[Values | Event]:
         return self._values(block, self._clean.parse(block))
 
     def _values(self, block: bytes, parsed: Parsed | None) -> Iterator[Values | Event]:
@@ -78,7 +82,7 @@ class TextReader:
         done = 0
         for start, stop in runs or [(0, middle), (middle, len(block))]:
             yield from self._carefully(block[done:start])
-            yield from self.feed(block[start:stop])
+            yield from self._parsed(block[start:stop])
             done = stop
         yield from self._carefully(block[done:])
 

@@ -13,9 +13,10 @@ import numpy as np
 
 from srplab.acquisition.record import layout
 from srplab.acquisition.source import Chunk, Event, Item, Source, Summary
+from srplab.core.ahead import ahead
 from srplab.core.errors import SrplabError
 
-BLOCK_SAMPLES = 1 << 17
+BLOCK_SAMPLES = 1 << 18
 EVENTS_AT_ONCE = 4096
 
 
@@ -89,6 +90,9 @@ class Record(Source):
             yield from main.advance(end)
 
     def items(self) -> Iterator[Item]:
+        return ahead(self._items())
+
+    def _items(self) -> Iterator[Item]:
         with _opened(self.path) as file:
             cursors = self._cursors(file)
             for event, sample in _events(file):

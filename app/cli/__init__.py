@@ -1,5 +1,6 @@
 """The `srplab` command. Modules here import the heavy libraries only inside a command."""
 
+import gc
 import importlib
 import os
 import sys
@@ -27,7 +28,8 @@ def _root(
     """Record high-temperature fatigue tests, partition their loops and fit life models."""
 
 
-def build() -> typer.Typer:
+def build(only: str | None = None) -> typer.Typer:
+    """The commands; just one if `only` names it, since each takes time to set up."""
     app = typer.Typer(
         callback=_root,
         no_args_is_help=True,
@@ -35,8 +37,10 @@ def build() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    for module in _MODULES:
-        for name, command in importlib.import_module(f"{__name__}.{module}").COMMANDS.items():
+    modules = (importlib.import_module(f"{__name__}.{module}") for module in _MODULES)
+    commands = {name: command for module in modules for name, command in module.COMMANDS.items()}
+    for name, command in commands.items():
+        if name == only or only not in commands:
             app.command(name)(command)
     return app
 
@@ -44,7 +48,7 @@ def build() -> typer.Typer:
 def run(arguments: list[str]) -> int:
     """Run one command and return its exit status."""
     try:
-        build()(arguments, prog_name="srplab")
+        build(*arguments[:1])(arguments, prog_name="srplab")
     except SystemExit as stop:
         return int(stop.code or 0)
     except SrplabError as error:
@@ -60,6 +64,7 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     # Threads for linear algebra take longer to start than our small fits take to run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # loading the libraries makes many objects, and no garbage
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8")
