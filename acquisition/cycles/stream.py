@@ -141,9 +141,10 @@ class CycleStream:
 
         if self._spare is self._points_in_use:
             self._wait()
-        kept = self._points[:, chosen]
+        for old, new in zip(self._points, self._spare, strict=True):
+            kept = old[chosen]
+            new[: len(kept)] = kept
         self._points, self._spare = self._spare, self._points
-        self._points[:, : kept.shape[1]] = kept
         for name in reversals.PLACES:
             self._tracing[name] = moved(self._tracing[name][0])
         self._filled, self._screened = moved(self._filled), moved(self._screened)

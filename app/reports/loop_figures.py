@@ -66,9 +66,9 @@ def partitioned(study: Study, loop: Loop) -> Picture:
         axes.set_xlabel("Inelastic strain (%)")
     strain = 100 * (loop.inelastic if thin else loop.samples.strain)
     axes.plot(strain, stress, color=INK, lw=1.2)
-    for hold in loop.holds:
-        colour = HALF_COLOURS[_half_of(hold)]
-        axes.plot(strain[_span(hold)], stress[_span(hold)], color=colour, lw=3.2)
+    for number, hold in enumerate(loop.holds):
+        label = "_" if number else "Hold"
+        axes.plot(strain[_span(hold)], stress[_span(hold)], color=INK, lw=3.6, label=label)
     known = np.isfinite(study.parts["pp"])
     for part in PARTS if known else ():
         size = study.parts[part]
@@ -81,9 +81,8 @@ def partitioned(study: Study, loop: Loop) -> Picture:
         axes.barh(level, 100 * width, height, at, color=GREY, label=label, zorder=3)
     axes.use_sticky_edges = False
     if axes.get_legend_handles_labels()[0]:
-        legend(axes, 2 if len(axes.containers) == 2 else 3)
-    holds = " Holds are drawn thick." if len(loop.holds) else ""
-    caption = f"The inelastic strain range of cycle {loop.cycle} ({study.choice.method}).{holds}"
+        legend(axes, 2)
+    caption = f"The inelastic strain range of cycle {loop.cycle} ({study.choice.method})."
     return Picture("partition", caption, figure)
 
 

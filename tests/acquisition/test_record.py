@@ -2,6 +2,7 @@ import h5py
 import numpy as np
 import pytest
 
+import srplab
 from srplab.acquisition.convert import blocks, read_spans
 from srplab.acquisition.opening import open_source
 from srplab.acquisition.record import Record, write_record
@@ -120,3 +121,17 @@ def test_a_newer_format_asks_for_an_upgrade(path):
         file.attrs["format_version"] = 99
     with pytest.raises(SrplabError, match="upgrade"):
         open_source(path)
+
+
+def test_a_record_of_version_1_opens_whole(fixtures, cycles):
+    recording = srplab.read(fixtures / "record-v1.h5")
+    assert recording.specimen == Specimen("=A1", 10, 20, ((20, 2e5), (600, 2e5)), ((20, 1.8e-5),))
+    assert recording.notes == ("a note",)
+    assert recording.source.header.provenance == {"source": "drawn from straight lines"}
+    assert recording.events().values.tolist() == [["alarm", "too warm", 12.5, "daq", 1, False]]
+    assert len(recording.samples()) == 161
+    assert recording.samples(cycle=2)["time_s"].tolist() == np.arange(10, 20.3, 0.25).tolist()
+    table = cycles(recording)
+    assert table["max_stress_mpa"].tolist() == pytest.approx([200, 200, 200, 200, 199])
+    assert table["pp"].tolist()[:4] == pytest.approx([0.008] * 4)
+    assert table["temperature_degc"][2] == pytest.approx(600)
