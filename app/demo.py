@@ -114,7 +114,7 @@ def run_demo(folder: Path, *, force: bool = False) -> list[str]:
 
 
 def _run(folder: Path, force: bool) -> list[str]:
-    say(f"[1/{STEPS}] Simulating specimens to failure (a first run compiles for some seconds)")
+    say(f"[1/{STEPS}] Simulating specimens to failure")
     with _compiling_meanwhile():
         from srplab import life
         from srplab.acquisition.opening import open_source

@@ -37,9 +37,16 @@ def load(
     if (code := next(filter(None, map(_read, paths)), None)) is None:
         with _claimed(folder, f"{name}-{key}.o") as path:
             if (code := _read(path) if path else None) is None:
+                _announce()
                 code = _compile(dispatcher(), arguments)
                 _write(path, code)
     return _linked(code, name, arguments) if code else None
+
+
+@functools.cache
+def _announce() -> None:
+    if sys.stderr and sys.stderr.isatty():
+        print("srplab is compiling, which a first run does for some seconds", file=sys.stderr)
 
 
 def _words(value: Any) -> list[int | float]:

@@ -133,8 +133,3 @@ def classify(table: Any, named_probes: Sequence[int] = ()) -> Kinds:
     settling = ~probe & (cycles - latest <= SETTLING_CYCLES)
     disturbed = _outliers(table, whole & ~probe & ~settling)
     return Kinds(marks, fast, unloaded, paused, probe, settling, disturbed)
-
-
-def unusual(rows: Any) -> Mask:
-    """Which of these cycles are probes, come just after one, or are disturbed."""
-    return ~classify(rows).ordinary

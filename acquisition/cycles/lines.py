@@ -15,6 +15,14 @@ TRIMMED_MEAN = 0.68 * math.sqrt(20)  # of white noise's third differences, as tr
 
 
 @inner
+def mean_of(y: Floats, first: int, last: int) -> float:
+    total = 0.0
+    for i in range(first, last + 1):
+        total += y[i]
+    return total / (last - first + 1)
+
+
+@inner
 def noise_of(y: Floats, first: int, last: int) -> float:
     """The standard deviation of a signal about its smooth course."""
     # In a dense record the lag spans several samples, so that hum and wander count as noise.

@@ -99,8 +99,8 @@ class CycleStream:
 
     def _wait(self) -> None:
         if self._measuring:
-            self._measuring, measuring = None, self._measuring
-            measuring.result()
+            self._measuring.result()
+        self._measuring = None
 
     def _measure(self, points: Floats, windows: Any) -> None:
         """Keep the whole loops in these windows, and an empty row for each that a gap cut up."""

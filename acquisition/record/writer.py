@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
 
 from srplab.acquisition.convert import missing
+from srplab.acquisition.cycles import CycleStream
 from srplab.acquisition.record import layout
 from srplab.acquisition.source import Chunk, Event, Header, Item, Source, Summary
 from srplab.core.files import atomic_output
-
-if TYPE_CHECKING:
-    from srplab.acquisition.cycles import CycleStream
 
 CHUNK_BYTES = 1 << 19  # large enough for fast reading, and one loop touches few chunks
 FILE_FORMATS = ("earliest", "v110")  # what HDFView 1.10 and MATLAB read
@@ -59,8 +57,6 @@ def _cycle_stream(header: Header) -> CycleStream | None:
     """What finds the loops for the index. Data that cannot be analysed yet is stored without."""
     if not header.streams or missing(header):
         return None
-    from srplab.acquisition.cycles import CycleStream  # numba is slow to load
-
     return CycleStream(header)
 
 
@@ -80,14 +76,21 @@ class _Writer:
         self._summary_group = file.create_group("summaries")
         self._summaries: dict[str, _Growing] = {}
 
-    def _index(self, rows: Any) -> None:
+    def _index(self, item: Item | None) -> None:
+        """Note the loops that this item completes; None is the end of the data."""
+        if not self._cycles:
+            return
+        try:
+            rows = self._cycles.finish() if item is None else self._cycles.feed(item)
+        except Exception:  # the samples matter more: a loop that is not listed is searched for
+            self._cycles = None
+            return
         found = rows[np.isfinite(rows["first_sample"])]
         if len(found):
             self._loops.append(found[list(layout.LOOP.names or ())])
 
     def add(self, item: Item) -> None:
-        if self._cycles:
-            self._index(self._cycles.feed(item))
+        self._index(item)
         if isinstance(item, Chunk):
             for dataset, values in zip(self._channels[item.stream], item.columns, strict=True):
                 dataset.append(values)
@@ -109,8 +112,7 @@ class _Writer:
             dataset.append(summary.columns.get(key, unknown))
 
     def close(self, header: Header) -> None:
-        if self._cycles:
-            self._index(self._cycles.finish())
+        self._index(None)
         channels = [dataset for stream in self._channels.values() for dataset in stream]
         for dataset in (*channels, self._events, self._loops, *self._summaries.values()):
             dataset.close()

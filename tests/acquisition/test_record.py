@@ -135,3 +135,9 @@ def test_a_record_of_version_1_opens_whole(fixtures, cycles):
     assert table["max_stress_mpa"].tolist() == pytest.approx([200, 200, 200, 200, 199])
     assert table["pp"].tolist()[:4] == pytest.approx([0.008] * 4)
     assert table["temperature_degc"][2] == pytest.approx(600)
+
+
+def test_the_samples_are_stored_even_if_finding_their_loops_fails(tmp_path, monkeypatch):
+    monkeypatch.setattr("srplab.acquisition.cycles.CycleStream.feed", lambda *_: 1 / 0)
+    write_record(two_instruments(), tmp_path / "a.h5")
+    assert len(srplab.read(tmp_path / "a.h5").samples()) == 150_000
