@@ -95,7 +95,7 @@ def compare(source: Source, out: Path) -> tuple[int, int, int]:
         times = played.time[0] + (stored + np.arange(len(block))) / RATE_HZ
         error = block.strain - np.interp(times, played.time, played.strain)
         stored, wrong = stored + len(block), wrong + int((~(np.abs(error) <= STRAIN_COUNT)).sum())
-    return round((played.time[-1] - played.time[0]) * RATE_HZ), stored, wrong
+    return int((played.time[-1] - played.time[0]) * RATE_HZ) + 1, stored, wrong
 
 
 def main() -> int:
