@@ -86,8 +86,8 @@ def _signals(table: Any, kinds: Kinds) -> dict[str, Series]:
     usable = usable if usable.any() else ~kinds.probe
     usable &= steady_stage(top, bottom, table["total_strain_range"], usable)
     peaks = Series.of(cycles, top, usable, companion=bottom)
-    if peaks is None:
-        return {}
+    if peaks is None or peaks.size < PARTED * np.median(np.nan_to_num(bottom[usable])):
+        return {}  # a test in compression
     with np.errstate(all="ignore"):
         found = {
             "stress": peaks,

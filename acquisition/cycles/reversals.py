@@ -24,6 +24,9 @@ STATE = layout.record(
 SMALLEST_TURN = 1e-4  # strain: the resolution of a high-temperature extensometer (thesis 4.3)
 STRAIN_SHARE, ENOUGH_STRAIN = 0.05, 1.5e-3  # a turn undoes this share of a ramp, or this much
 STRESS_SHARE = 0.1
+# A controller that holds zero force lets this many MPa through while the furnace moves the strain.
+# So a lesser turn counts only if the strain goes back further than any metal's would.
+SMALLEST_STRESS, SOFT_STRAIN = 5.0, 0.025
 NOISE_WIDTHS = 12.0  # standard deviations: more than the span of a billion noisy samples
 CROSSED = 0.1  # of the peak stress, beyond zero: further than a probe's unloading overshoots
 UNDONE = 0.7  # of the rise in stress: a probe unloads only the part above zero
@@ -116,6 +119,7 @@ def _turn(i: int, points: Floats, state: Any, window: Any) -> int:
     least_stress = max(
         NOISE_WIDTHS * points[layout.STRESS_NOISE, i],
         STRESS_SHARE * max(rise, state.last_stress_range),
+        SMALLEST_STRESS if far - strain < SOFT_STRAIN else 0.0,
     )
     if far - strain > least_strain and state.top - stress > least_stress:
         crossed = state.top > -least_stress and stress < -CROSSED * state.top
@@ -163,6 +167,9 @@ def trace(points: Floats, stop: int, final: bool, room: int, states: Any, window
             found += _close(i - 1, int(flags[i]) & layout.GAP != 0, state, windows[found])
             _open(i, points, state)
             continue
+        slipped = state.last_stress_range == 0 and int(flags[i]) & layout.SLIP
+        if slipped and max(state.top, -s[i]) < SMALLEST_STRESS:
+            _open(i, points, state)  # the extensometer was zeroed before the first load
         direction = state.direction
         stress, strain = direction * s[i], direction * e[i]
         state.top = max(state.top, stress)

@@ -46,6 +46,15 @@ def test_numba_starts_only_if_the_code_is_new_changed_or_damaged(tmp_path):
     assert run(tmp_path) == "3 0.0 6.0 12.0 True\n"
 
 
+@direct
+def test_an_installation_that_cannot_be_written_to_uses_the_users_cache(tmp_path, monkeypatch):
+    (tmp_path / "kernel.py").write_text(MODULE.format(factor=1))
+    (tmp_path / "__pycache__").write_text("no folder")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    assert [run(tmp_path), run(tmp_path)] == ["3 0.0 3.0 6.0 True\n", "3 0.0 3.0 6.0 False\n"]
+    assert list(tmp_path.glob("cache/srplab/compiled/*.o"))
+
+
 def test_elsewhere_numba_itself_gives_the_same(tmp_path):
     (tmp_path / "kernel.py").write_text(MODULE.format(factor=1))
     unsupported = "from srplab.core import machine_code; machine_code.SUPPORTED = False"

@@ -50,6 +50,26 @@ def test_a_usual_blemish_leaves_the_split_alone(spoil, samples_of, split):
     assert fractions(found) == pytest.approx(fractions(clean), abs=0.02)
 
 
+@pytest.mark.parametrize("zeroed", [True, False])
+def test_heating_at_zero_force_is_no_cycle_and_spoils_none(zeroed, samples_of, cycles):
+    samples, time = samples_of("tension-hold", cycles=8), np.arange(-3000.0, 0)
+    heat = 650 - 630 * np.exp(-(time + 3000) / 400) + 8 * np.sin(time / 40) * (time < -600)
+    noise = np.random.default_rng(0).normal(0, 1, (2, len(time)))
+    heating = pd.DataFrame(
+        {
+            "time_s": time,
+            "stress_mpa": 1.5 * np.sin(time / 40 + 0.5) + 0.05 * noise[0],
+            "strain": 18e-6 * (heat - 20) * (time < -100 if zeroed else 1) + 2e-6 * noise[1],
+            "temperature_degc": heat,
+            "after_gap": False,
+        }
+    )
+    offset = heating["strain"].iloc[-1]
+    found = cycles(pd.concat([heating, samples.assign(strain=samples["strain"] + offset)]))
+    for key in ("cycle", "total_strain_range", "cp"):
+        assert found[key].tolist() == pytest.approx(cycles(samples)[key].tolist(), abs=1.5e-5)
+
+
 def test_a_logger_too_slow_for_the_ramps_is_named(samples_of, split):
     found = split(samples_of("tension-hold", **STEADY).iloc[::25])
     assert "samples on its ramps" in found["warnings"]

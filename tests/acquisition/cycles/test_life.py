@@ -59,6 +59,15 @@ def test_softening_is_not_failure(criterion, split):
     assert np.isnan(found["cycles_to_initiation"])
 
 
+def test_a_test_in_compression_has_no_tensile_peak_to_fail_by(samples_of, split):
+    samples = samples_of("fast-triangle", cycles=60)
+    peak = samples["stress_mpa"].max()
+    settling = peak - 25 + 24 * samples["time_s"] / samples["time_s"].max()
+    found = split(samples.assign(stress_mpa=samples["stress_mpa"] - settling))
+    assert found["runout"]
+    assert "no tensile peaks" in found["warnings"]
+
+
 def test_a_step_down_in_amplitude_is_not_failure(split):
     stage = {"from_cycle": 31, "strain_range": "0.15 %", "strain_rate": "1e-2 1/s"}
     assert split(simulate({"base": "fast-triangle", "cycles": 60, "stage": [stage]}))["runout"]
