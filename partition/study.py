@@ -216,7 +216,7 @@ def _reach(ordinary: Mask) -> int:
 def _no_cycle(header: Header, notes: Sequence[str]) -> str:
     hint = (
         "a cycle is a tensile peak and the valley after it, with stress and strain rising together "
-        "and over 5 MPa between them"
+        "and over 5 MPa between them; --scale corrects a sign"
     )
     if header.stream_with("temperature") and not header.specimen.expansion_per_k:
         hint += "; if the temperature cycles too, pass --expansion"

@@ -69,7 +69,10 @@ def _slide(s: Floats, e: Floats, window: Any, scale: Any) -> bool:
     scale.first, scale.last = first, last
     if rise <= short:  # the data begins at what is a peak only if the next one matches it
         return abs(e[high] - e[peak]) <= 2 * short and scale.next_rise >= 0
-    return scale.next_rise >= 0 or abs(e[last] - e[first]) < OPENING * scale.strain_range
+    unloaded = abs(s[last] - scale.level) < BARELY * scale.stress_range
+    return (
+        scale.next_rise >= 0 or unloaded or abs(e[last] - e[first]) < OPENING * scale.strain_range
+    )
 
 
 @inner

@@ -16,6 +16,7 @@ WIDEST_SPIKE = 3  # samples; anything wider may be a real event
 REACH = WIDEST_SPIKE + 2  # how many points a verdict may look ahead or behind
 NOTABLE = 0.02  # of a channel's span so far: a smaller jump cannot harm a result
 NOISE_WIDTHS = 8.0  # standard deviations that noise alone never jumps by
+SLIP_WIDTHS = 14.0  # the same for one step against the next, which scatters more
 NOISE_MEMORY = 64  # readings
 HEARD_ONE_IN = 4  # samples, once the noise is known
 BEND_PER_NOISE = 1.95  # the mean size of white noise's second difference
@@ -130,7 +131,8 @@ def _outlier(points: Floats, i: int, end: int, state: Any) -> int:
     spiked = _mend_spike(s, e, i, end, stress_floor, strain_span)
     if _mend_spike(e, s, i, end, strain_floor, stress_span) or spiked:
         return SPIKE
-    return SLIP if i + 1 < end and _slipped(points[layout.TIME], e, i, strain_floor) else 0
+    floor = max(strain_floor, SLIP_WIDTHS * state.strain_noise)
+    return SLIP if i + 1 < end and _slipped(points[layout.TIME], e, i, floor) else 0
 
 
 @inner

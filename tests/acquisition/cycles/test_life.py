@@ -44,6 +44,12 @@ def test_the_life_is_the_simulators(config, split):
     assert found["probe_cycles"] == []
 
 
+def test_noise_alone_is_no_fault(cycles):
+    small = {"waveform": {"strain_range": "0.3 %"}, "sensors": {"noise_scale": 2}}
+    table = cycles(simulate({"base": "fast-triangle", "cycles": 2000, "cracking": False, **small}))
+    assert not table["marks"].str.contains("slip|spike|dropout|gap|probe").any()
+
+
 def test_a_smaller_drop_is_an_earlier_failure(clean, split):
     early = split(simulate("to-failure"), failure_drop="20 %")["cycles_to_failure"]
     assert clean["cycles_to_initiation"] < early < clean["cycles_to_failure"]

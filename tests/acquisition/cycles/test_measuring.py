@@ -123,6 +123,10 @@ def test_less_than_one_whole_cycle_is_an_error(seconds):
         srplab.cycles(samples[samples["time_s"] < seconds])
 
 
+def test_one_cycle_from_zero_stress_to_zero_stress_is_whole(cycles):
+    assert cycles(drawn(PLAIN, count=1))["pp"].tolist() == pytest.approx([0.008])
+
+
 def test_noise_alone_holds_no_cycle():
     stress, strain = np.random.default_rng(0).normal(0, 1, (2, 50_000))
     with pytest.raises(srplab.SrplabError, match="no whole cycle"):
