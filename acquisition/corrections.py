@@ -94,6 +94,11 @@ class Corrected(Source):
             elif new and has_role and old and old != new:
                 header = _scaled(header, role, old / new)
                 notes.append(f"the {role} is rescaled from the recorded {words} to the given one")
+            elif new and has_role and not old:
+                notes.append(
+                    f"the {words} is not used, since the file gives the {role} itself; "
+                    f"--scale {role}=FACTOR corrects that"
+                )
             if self._remap and new and old:
                 self._factors[role] = old / new
             self._factors[role] *= options.scale.get(role, 1) * options.scale.get(stand_in, 1)

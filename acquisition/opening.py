@@ -9,14 +9,8 @@ from srplab.acquisition.corrections import Corrected
 from srplab.acquisition.record import Record, is_record
 from srplab.acquisition.source import Source
 from srplab.core.errors import SrplabError
+from srplab.core.files import JOURNAL_SUFFIX, journal_path
 from srplab.core.options import ReadOptions
-
-JOURNAL_SUFFIX = ".journal"
-
-
-def journal_path(record: Path) -> Path:
-    """Where the journal of the record at `record` is, while it is being made."""
-    return record.with_name(record.name + JOURNAL_SUFFIX)
 
 
 def open_source(

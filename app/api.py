@@ -21,6 +21,7 @@ from srplab.core.options import ReadOptions, check_roles
 from srplab.core.specimen import Specimen
 from srplab.core.units import Quantity
 from srplab.frames import frame_of, source_of
+from srplab.opening import open_test
 from srplab.partition.settings import Settings, settings_from
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -117,7 +118,7 @@ def _sorted(given: Mapping[str, Any], known: type) -> tuple[ReadOptions, Setting
 
 def _source(test: Test, options: ReadOptions) -> Source:
     if isinstance(test, str | os.PathLike):
-        return open_source(Path(test), options)
+        return open_test([Path(test)], options)
     if isinstance(test, pd.DataFrame | Mapping):
         return source_of(test, options)
     source = getattr(test, "source", test) if not isinstance(test, Source) else test
@@ -140,7 +141,7 @@ def read(test: Test | Sequence[PathLike], **options: Unpack[Reading]) -> Recordi
     """Open a record, a rig export (one file, or one test's several), or a table of samples."""
     reading, _ = _sorted(options, Reading)
     if isinstance(test, list | tuple):
-        return Recording(open_source([Path(path) for path in test], reading))
+        return Recording(open_test([Path(path) for path in test], reading))
     return Recording(_source(test, reading))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from srplab.acquisition.corrections import Corrected
+from srplab.acquisition.readers.vocabulary import named_roles, split_heading, words
 from srplab.acquisition.source import (
     Channel,
     Chunk,
@@ -20,7 +21,7 @@ from srplab.acquisition.source import (
     Stream,
 )
 from srplab.core.errors import SrplabError
-from srplab.core.names import split_header, split_key
+from srplab.core.names import split_key
 from srplab.core.options import ReadOptions
 from srplab.core.samples import Block
 from srplab.core.units import ROLE_UNITS
@@ -35,11 +36,14 @@ _KEYS = {
 
 
 def _channel(key: str, values: Any) -> Channel:
-    name, unit = split_header(key)
-    if unit is None:
-        name, unit = split_key(key)
-    role = name.lower() if name.lower() in ROLE_UNITS else None
-    return Channel(key, str(values.units) if hasattr(values, "units") else unit, role)
+    """A column under one of our own keys, or under a heading as a rig would write it."""
+    name, unit = split_key(key)
+    if name not in ROLE_UNITS:
+        name, unit = split_heading(key)
+    unit = str(values.units) if hasattr(values, "units") else unit
+    role = next(iter(named_roles(name)), None)
+    plain = role and (name.lower() == role or len(words(name).split()) == 1)
+    return Channel(key, unit, role if plain else None)
 
 
 def source_of(columns: Mapping[str, Any], options: ReadOptions) -> Source:

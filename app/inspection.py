@@ -8,7 +8,7 @@ from typing import Any
 
 from srplab.acquisition.convert import missing
 from srplab.acquisition.corrections import Corrected
-from srplab.acquisition.opening import journal_path, open_source
+from srplab.acquisition.opening import open_source
 from srplab.acquisition.readers import join_peaks
 from srplab.acquisition.readers.export import Export
 from srplab.acquisition.readers.part import Part
@@ -16,6 +16,7 @@ from srplab.acquisition.readers.roles import STAND_INS
 from srplab.acquisition.record import is_record
 from srplab.acquisition.source import Event, Source
 from srplab.core.errors import SrplabError
+from srplab.core.files import journal_path
 from srplab.core.names import split_key
 from srplab.core.options import ReadOptions
 from srplab.tables.finding import is_test_table, open_table

@@ -22,7 +22,7 @@ from srplab.configs import or_published
 from srplab.core.errors import SrplabError
 from srplab.core.options import ReadOptions
 from srplab.core.units import magnitude
-from srplab.tables import load_table
+from srplab.tables import doubts_about, load_table
 
 if TYPE_CHECKING:
     from srplab.partition.settings import Settings
@@ -56,7 +56,8 @@ class Selection:
             temperatures_degc=temperatures(self.temperature, "--temperature"),
             exclude=[str(name).strip() for name in _several(self.exclude)],
         )
-        return table, [*frame.attrs["warnings"], *_repeats(table)]
+        doubts = doubts_about(frame[frame["test"].isin(table.names)])
+        return table, [*frame.attrs["warnings"], *doubts, *_repeats(table)]
 
 
 def _repeats(table: Table) -> list[str]:

@@ -12,7 +12,7 @@ from srplab.core.files import check_output, write_text
 from srplab.core.options import ReadOptions
 from srplab.partition.settings import Settings
 from srplab.reports.figure import FORMS, save_pictures
-from srplab.tables import is_test_table, load_table
+from srplab.tables import doubts_about, is_test_table, load_table
 
 
 def write_report(
@@ -43,7 +43,7 @@ def write_report(
         )
         name = first.resolve().stem if len(paths) == 1 else "Campaign"
         page, pictures = campaign_report(tests, model, unseen, title or name)
-        warnings = tests.attrs["warnings"]
+        warnings = [*tests.attrs["warnings"], *doubts_about(tests)]
     else:
         from srplab.partition.study import study
         from srplab.reports.one_test import test_report

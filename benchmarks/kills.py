@@ -23,8 +23,9 @@ from pathlib import Path
 
 import numpy as np
 
-from srplab.acquisition.opening import journal_path, open_source
+from srplab.acquisition.opening import open_source
 from srplab.acquisition.source import Chunk, Event
+from srplab.core.files import journal_path
 from srplab.core.samples import Floats
 
 RATE_HZ = 1000

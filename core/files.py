@@ -8,6 +8,13 @@ from pathlib import Path
 
 from srplab.core.errors import SrplabError
 
+JOURNAL_SUFFIX = ".journal"
+
+
+def journal_path(record: Path) -> Path:
+    """Where the journal of the record at `record` is, while it is being made."""
+    return record.with_name(record.name + JOURNAL_SUFFIX)
+
 
 def check_output(path: Path, *, force: bool = False, inputs: Iterable[Path] = ()) -> None:
     """Refuse an output path that exists without `force`, or that is one of the inputs."""
@@ -37,8 +44,14 @@ def atomic_output(
 ) -> Iterator[Path]:
     """Yield a temporary path; on success sync it and rename it to `path`."""
     check_output(path, force=force, inputs=inputs)
-    path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial.touch()
+        partial.unlink()
+    except OSError as error:  # name the output, not the file that the user never sees
+        cause = "its folder is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise OSError(error.errno, f"cannot be written ({cause})", str(path)) from None
     try:
         yield partial
         with partial.open("rb+") as file:

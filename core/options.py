@@ -12,6 +12,9 @@ from srplab.core.specimen import Curve, Specimen, round_area
 from srplab.core.units import ROLE_UNITS, Quantity, magnitude, positive
 
 
+MOST_EXPANSION = 1e-3  # 1/K: several times any polymer's
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """The reading flags of every command, and the keywords of `srplab.read`."""
@@ -46,12 +49,15 @@ class ReadOptions:
             area = positive(self.area, "mm^2", "--area")
         if self.gauge_length is not None:
             gauge_length = positive(self.gauge_length, "mm", "--gauge-length")
+        expansion = parse_curve(self.expansion, "1/K", "--expansion")
+        if any(value > MOST_EXPANSION for _, value in expansion):
+            raise SrplabError(f'--expansion: {self.expansion} is no solid\'s; steel has "18e-6 /K"')
         return Specimen(
             name=self.name,
             area_mm2=area,
             gauge_length_mm=gauge_length,
             modulus_mpa=parse_curve(self.modulus, "MPa", "--modulus"),
-            expansion_per_k=parse_curve(self.expansion, "1/K", "--expansion"),
+            expansion_per_k=expansion,
         )
 
 

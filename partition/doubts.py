@@ -25,6 +25,7 @@ FAR_FROM_HALF_LIFE = 0.25  # of the life
 FEW_SAMPLES = 28  # on the two ramps of a loop
 METALS_MPA = (10e3, 450e3)  # the moduli of lead near its melting point, and of tungsten
 ROUGH_MODULUS = 0.05
+LOADED = 0.1  # of the stress range: more than the first sample of a new test shows
 LISTED = 8  # cycles in a message
 
 _FAULT_WORDS = {
@@ -54,8 +55,18 @@ def about_cycles(table: Any, kinds: Kinds) -> Iterator[str]:
         )
 
 
+def about_start(first_stress: float, row: Any) -> Iterator[str]:
+    if abs(first_stress) > LOADED * row["stress_range_mpa"]:
+        yield (
+            f"the data begins under load, at {first_stress:.0f} MPa, and has no cycle counter: if "
+            "the test began earlier, the life is too short by the cycles that are missing"
+        )
+
+
 def about_loop(row: Any, loop: Loop | None, marks: str, life: Life, chosen: bool) -> Iterator[str]:
-    cycle, width, modulus = row["cycle"], row["inelastic_strain_range"], row["modulus_mpa"]
+    cycle, width = row["cycle"], row["inelastic_strain_range"]
+    if cycle <= 1 and not chosen:
+        yield "the reference loop is the first, which has yet to settle"
     if marks := marks.replace("off-zero", "").strip():
         yield f"cycle {cycle:.0f} is not an ordinary, undisturbed loop: it is marked '{marks}'"
     if not chosen and abs(cycle - life.half) > max(2 * FAR_FROM_HALF_LIFE * life.half, 3):
@@ -76,10 +87,15 @@ def about_loop(row: Any, loop: Loop | None, marks: str, life: Life, chosen: bool
         )
     if loop and (count := loop.ramp_samples) < FEW_SAMPLES:
         yield f"the loop has only {count} samples on its ramps, so its modulus and split are rough"
+
+
+def about_modulus(row: Any, modulus: float, neighbours: Floats) -> Iterator[str]:
+    neighbours = neighbours[np.isfinite(neighbours)]
+    scatter = np.median(np.abs(neighbours / modulus - 1)) if len(neighbours) > 2 else 0.0
     if np.isfinite(modulus) and not METALS_MPA[0] < modulus < METALS_MPA[1]:
         yield f"a modulus of {modulus / 1e3:.3g} GPa is no metal's; check the units and geometry"
-    elif row["modulus_error"] > ROUGH_MODULUS:
-        yield f"this loop's modulus is uncertain by {200 * row['modulus_error']:.0f} %"
+    elif (error := np.fmax(row["modulus_error"], scatter)) > ROUGH_MODULUS:
+        yield f"this loop's modulus is uncertain by {200 * error:.0f} %; --modulus gives your own"
 
 
 def about_split(

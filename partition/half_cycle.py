@@ -7,17 +7,21 @@ is the plastic strain of that half, and the rest of the slow half's is creep.
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from srplab.acquisition.cycles.kinds import FASTER, Kinds, Mask
 from srplab.acquisition.cycles.layout import HALVES
-from srplab.core.samples import Floats
+from srplab.acquisition.cycles.loops import Loop
+from srplab.core.samples import Block, Floats
 from srplab.partition.evidence import Method, Reading, Sample, UnsupportedError, half_strain
 from srplab.partition.settings import HALF_CYCLE, Settings
 
 SHORTFALL = 0.03  # of the peak stress: how far a probe may be extrapolated
+ELASTIC_TO = 0.3  # of the peak stress: unloading is taken as elastic down to here
 FITTED = 0.15  # of a ramp's strain: the stretch near a stress that is smoothed to read it there
 WIDER = (FITTED, 0.25, 0.4)  # longer stretches follow the curve less well, but average more noise
 CLOSE_ENOUGH = 0.03  # of the plastic strain: an error that needs no longer stretch
@@ -79,7 +83,55 @@ def plastic_strain(probe: Sample, ordinary: Sample, half: str) -> tuple[float, f
         error = math.hypot(math.hypot(error, target_error) / slope, noise)
         if error < CLOSE_ENOUGH * found:
             break
+    # A probe is programmed to turn at the peak stress. If it may have, its own end says more than
+    # where a nearly flat curve meets that stress; and it shows on unloading, between any samples.
+    unloading = _unloading(loop, side, span.start + top)
+    if len(unloading):
+        kept = side * np.mean(unloading.strain - unloading.stress / ordinary.row["modulus_mpa"])
+        missed = abs(x[top] - x[top - 1])
+        if (
+            abs(kept - start - found) < 1.5 * error + missed * (stress[top] < target)
+            and abs(kept - x[top]) < missed + 4 * noise
+        ):
+            found = float(kept - start)
     return found, error, rate
+
+
+def _unloading(loop: Loop, side: int, top: int) -> Block:
+    """The samples after the turn at `top`, down to a third of its stress."""
+    stress = side * loop.samples.stress[top:]
+    low = np.flatnonzero(stress < ELASTIC_TO * stress[0])
+    return loop.samples[top + 1 : top + (low[0] if len(low) else 0)]
+
+
+def probe_modulus(row: Any, readings: Mapping[str, list[Reading]]) -> float | None:
+    """The modulus of probes that unload much faster than the loop in `row`, which creep bends."""
+    rate = FASTER * max(row[f"{half}_rate_per_s"] for half in HALVES)
+    moduli = [
+        modulus
+        for half, some in readings.items()
+        for reading in some
+        for probe in reading.probes
+        for modulus in _unloading_moduli(probe, half, rate)
+    ]
+    return float(np.median(moduli)) if moduli else None
+
+
+def _unloading_moduli(probe: Sample, half: str, least_rate: float) -> list[float]:
+    """The modulus of a probe's unloading, if that is this fast and has samples enough."""
+    side, loop, row = HALVES[half], probe.loop, probe.row
+    if min(row[f"{other}_rate_per_s"] for other in HALVES) > least_rate:
+        return [modulus for other in HALVES if (modulus := row[f"{other}_modulus_mpa"]) > 0]
+    span = loop.half(side)
+    stress = side * loop.samples.stress[span]
+    high = int(np.argmax(stress > 0.9 * stress.max()))
+    turned = np.flatnonzero(stress[high:] < 0.5 * stress.max())
+    strain = side * loop.samples.strain[span][: high + turned[0] if len(turned) else None]
+    line = _unloading(loop, side, span.start + int(np.argmax(strain)))
+    if len(line) < 3 or line.time is None or np.ptp(line.strain) <= least_rate * np.ptp(line.time):
+        return []
+    weights = np.arange(len(line)) - (len(line) - 1) / 2
+    return [float(weights @ line.stress / (weights @ line.strain))]
 
 
 def _strain_at(

@@ -39,6 +39,8 @@ class Basis:
     modulus_mpa: float | None
     """That of a reversal much faster than the ordinary ones, if the record has one."""
     thermal_known: bool
+    cracked_from: float
+    """The cycle from which a crack lowers the modulus."""
 
 
 def width_uncertainty(row: Any) -> float:
@@ -48,15 +50,15 @@ def width_uncertainty(row: Any) -> float:
 
 def pooled_modulus(rows: Any, ordinary: Mask, basis: Basis) -> Floats:
     """The modulus to split each cycle with: one loop's own is the noisiest part of its split."""
-    own = rows["modulus_mpa"]
-    good = np.flatnonzero(ordinary & np.isfinite(own))
-    if not len(good):
-        return own
-    # Averaging the medians is less noisy than the median, and as deaf to a stray value.
-    pooled = rolling_mean(rolling_median(own[good], 2, "reflect"), NEIGHBOURS)
-    pooled = np.interp(np.arange(len(own)), good, pooled)
+    own, cracked = rows["modulus_mpa"], rows["cycle"] >= basis.cracked_from
+    pooled = own.copy()
+    for stage in (~cracked, cracked):
+        if len(good := np.flatnonzero(stage & ordinary & np.isfinite(own))):
+            # Averaging the medians is less noisy than the median, and as deaf to a stray value.
+            level = rolling_mean(rolling_median(own[good], 2, "reflect"), NEIGHBOURS)
+            pooled[stage] = np.interp(np.flatnonzero(stage), good, level)
     if basis.modulus_mpa:
-        pooled[:] = basis.modulus_mpa
+        pooled[~cracked] = basis.modulus_mpa
     varying = np.nan_to_num(rows["marks"]).astype(int) & layout.THERMAL != 0
     return np.where(varying | (rows["modulus_error"] == 0), own, pooled)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from srplab.acquisition.cycles import layout
 from srplab.acquisition.cycles.failure import Life
-from srplab.acquisition.cycles.kinds import FASTER, Kinds, Mask
+from srplab.acquisition.cycles.kinds import Kinds, Mask
 from srplab.core.errors import SrplabError
 
 
@@ -53,17 +53,3 @@ def reference_place(table: Any, kinds: Kinds, life: Life, cycle: int | None) -> 
     light &= kinds.marks & (layout.INCOMPLETE | layout.SLIP) == 0
     distance = np.where(chosen, distance, np.where(light, distance + max(life.half / 2, 3), np.inf))
     return int(np.argmin(distance)) if np.isfinite(distance).any() else None
-
-
-def fastest_modulus(table: Any, kinds: Kinds, row: Any) -> float | None:
-    """The modulus of the probes that unload much faster than `row`, which creep does not bend."""
-    rate = max(row["tension_rate_per_s"], row["compression_rate_per_s"])
-    found = [
-        table[f"{unloaded}_modulus_mpa"][
-            kinds.probe & (table[f"{ramp}_rate_per_s"] > FASTER * rate)
-        ]
-        for unloaded, ramp in (("tension", "compression"), ("compression", "tension"))
-    ]
-    moduli = np.concatenate(found)
-    moduli = moduli[np.isfinite(moduli)]
-    return float(np.median(moduli)) if len(moduli) > 1 else None

@@ -19,10 +19,10 @@ from srplab.acquisition.cycles.thermal import Thermal
 from srplab.acquisition.source import Header, Source
 from srplab.core.errors import SrplabError
 from srplab.core.samples import Block, Floats
-from srplab.partition import doubts, hold_time, reference, results
+from srplab.partition import doubts, half_cycle, hold_time, reference, results
 from srplab.partition.choice import Choice, choose, find_candidates
 from srplab.partition.evidence import Sample
-from srplab.partition.per_cycle import Basis, split_rows
+from srplab.partition.per_cycle import NEIGHBOURS, Basis, split_rows
 from srplab.partition.settings import UNDETERMINED, Settings
 
 LoadLoops: TypeAlias = Callable[[Sequence[tuple[int, int]]], list[Block]]
@@ -49,6 +49,7 @@ class Study:
         self.settings, self._load = settings or Settings(), load_loops
         self.thermal = thermal or Thermal(header.specimen)
         self._notes = (*header.notes, *notes)
+        self._first_stress = np.nan
         self._samples: dict[int, Sample] = {}
         with self._named():
             if not len(rows):
@@ -92,7 +93,12 @@ class Study:
         start, stop = spans[-1]
         spans[-1] = (stop - 1, stop + TAIL_LOOPS * (stop - start))
         known = [i for i, span in enumerate(spans) if np.isfinite(span[0])]
-        blocks = self._load([(int(spans[i][0]), int(spans[i][1])) for i in known]) if known else []
+        if not known:
+            return False
+        opening, *blocks = self._load(
+            [(0, 1), *((int(spans[i][0]), int(spans[i][1])) for i in known)]
+        )
+        self._first_stress = float(opening.stress[0]) if len(opening) else np.nan
         for i, block in zip(known, blocks, strict=True):
             if i == len(places):
                 unfailed = self.life.failure in (None, self.life.last_cycle)
@@ -106,6 +112,11 @@ class Study:
         problem = None
         if not np.isfinite(row["inelastic_strain_range"]):
             problem = "only peaks are known, and a split needs the samples of a loop"
+        elif not np.isfinite(row["width_error"]):
+            problem = (
+                "a table of cycles lacks the samples that show the split, and a failure by "
+                "separation; give the record"
+            )
         elif marks & layout.THERMAL and self.thermal.origin is None:
             problem = (
                 f"the temperature swings from {row['min_temperature_degc']:.0f} to "
@@ -150,9 +161,9 @@ class Study:
         if self.loop and self.loop.samples.time is not None and width > 0:
             hidden = hold_time.creep_on_ramps(self.loop)
             shares = {h: c / width for h, c in hidden.items() if h not in self.choice.readings}
-        modulus = reference.fastest_modulus(self.rows, self.kinds, self.row)
-        known = self.thermal.origin is not None
-        return Basis(self.settings, self.choice.readings, shares, modulus, known)
+        modulus = half_cycle.probe_modulus(self.row, self.choice.readings)
+        known, cracked = self.thermal.origin is not None, self.life.initiation or np.inf
+        return Basis(self.settings, self.choice.readings, shares, modulus, known, cracked)
 
     @functools.cached_property
     def _loops(self) -> tuple[Mask, Mask]:
@@ -185,10 +196,15 @@ class Study:
     def warnings(self) -> list[str]:
         marks = str(self.kinds.words(self._at)[0])
         found = [*self._notes, *doubts.about_cycles(self.rows, self.kinds), *self.life.warnings]
+        if self.life.failure and not self.header.stream_with("cycle"):
+            found += doubts.about_start(self._first_stress, self.row)
         found += self.choice.warnings
         if self.place is not None:
             chosen = self.settings.cycle is not None
             found += doubts.about_loop(self.row, self.loop, marks, self.life, chosen)
+            near = slice(max(self.place - NEIGHBOURS, 0), self.place + NEIGHBOURS + 1)
+            moduli = self.rows.at("modulus_mpa", near)[self.kinds.ordinary[near]]
+            found += doubts.about_modulus(self.row, self.parts["modulus_mpa"], moduli)
         if self.choice.method != UNDETERMINED:
             found += doubts.about_split(self.row, self.parts, self.choice, self.basis.ramp_shares)
         return list(dict.fromkeys(found))

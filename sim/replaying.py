@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,18 +25,19 @@ LONGEST_WAIT_S = 0.25  # at a stretch, since on Windows a wait is deaf to Ctrl-C
 
 
 def replay(
-    record: Source | str | Path,
+    record: Any,
     speed: float = 1.0,
     *,
     chunk_samples: int = CHUNK_SAMPLES,
     stop: threading.Event | None = None,
 ) -> Source:
-    """A source that delivers `record` at `speed` times real time; `math.inf` never waits.
+    """A source that delivers `record`, a path or anything opened, at `speed` times real time.
 
-    Values, times, events and summaries are unchanged. A gap that the record marks is not waited
-    through. Setting `stop` ends the replay early.
+    `math.inf` never waits. Values, times, events and summaries are unchanged. A gap that the
+    record marks is not waited through. Setting `stop` ends the replay early.
     """
-    source = record if isinstance(record, Source) else open_source(Path(record))
+    source = open_source(Path(record)) if isinstance(record, str | Path) else record
+    source = source if isinstance(source, Source) else source.source  # as a Recording has
     if not speed > 0:
         raise SrplabError(f"--speed: {speed:g} will not do; give a factor above zero")
     if chunk_samples < 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from srplab.acquisition.cycles import layout
 from srplab.acquisition.cycles.kinds import Kinds, Mask
 from srplab.acquisition.cycles.rolling import rolling_median
-from srplab.acquisition.cycles.trend import Series, steady_stage
+from srplab.acquisition.cycles.trend import Series, steady_stage, unseen_before
 from srplab.core.samples import Block
 
 INITIATION_DROP = 0.05  # thesis 7.3.2
@@ -21,7 +22,8 @@ USUAL_DROPS = {"stress": 0.5, "ratio": 0.2}  # thesis 4.2; and what laboratories
 CRACKING_DROP, CRACKING_RATIO_DROP = 0.1, 0.07
 CRACKING_MODULUS_DROP = 0.15
 STEADY_MODULUS = 0.04  # from cycle to cycle: scatter that fakes no drop in the ratio of the moduli
-AVERAGED_LIFE = 0.05  # the most of a test that may be averaged on either side of a cycle
+WANDER = 2.0  # times that scatter, once averaged: the largest drop that it can fake
+AVERAGED_LIFE = 0.03  # the most of a test that may be averaged on either side of a cycle
 HELD_PEAK = 0.03  # a tensile peak that varies less than this to the end is set by the controller
 COLLAPSED_DWELL = 0.8  # a drop in dwell time; softening alone can halve it
 PARTED = 0.1  # of the last peak: what a broken specimen may still seem to carry
@@ -65,24 +67,25 @@ def separated(tail: Block, row: Any) -> bool:
 
 
 def _stiffness(table: Any, usable: Mask, life: float) -> Series | None:
-    """The ratio of the moduli, averaged as far as its scatter asks; None if that is too far."""
+    """The ratio of the moduli, averaged as far as its scatter asks."""
     ratio = table["tension_modulus_mpa"] / table["compression_modulus_mpa"]
     known = np.flatnonzero(usable & np.isfinite(ratio))
-    if len(known) < 3:
+    if len(known) < 4:
         return None
-    scatter = np.quantile(np.abs(np.diff(np.log(ratio[known]))), 0.8)
-    reach = int((scatter / STEADY_MODULUS) ** 2)
-    if reach > AVERAGED_LIFE * len(known):
-        return None
-    if reach:
-        ratio[known] = rolling_median(ratio[known], min(reach, 64), "reflect")
-    return Series.of(table["cycle"], ratio, usable, life)
+    uncracked = np.log(ratio[known[: len(known) * 2 // 3]])
+    scatter = float(np.quantile(np.abs(np.diff(uncracked)), 0.8))
+    reach = int(
+        np.clip((scatter / STEADY_MODULUS) ** 2, 1, 1 + min(AVERAGED_LIFE * len(known), 64))
+    )
+    ratio[known] = rolling_median(ratio[known], reach, "reflect")
+    series = Series.of(table["cycle"], ratio, usable, life)
+    return series and dataclasses.replace(series, least_drop=WANDER * scatter / math.sqrt(reach))
 
 
 def _signals(table: Any, kinds: Kinds) -> dict[str, Series]:
     """Each sign of cracking that the table holds, over the last stage of the test."""
     top, bottom, cycles = table["max_stress_mpa"], -table["min_stress_mpa"], table["cycle"]
-    usable = ~kinds.probe & (kinds.marks & layout.INCOMPLETE == 0)
+    usable = ~kinds.probe & ~kinds.settling & (kinds.marks & layout.INCOMPLETE == 0)
     usable = usable if usable.any() else ~kinds.probe
     usable &= steady_stage(top, bottom, table["total_strain_range"], usable)
     peaks = Series.of(cycles, top, usable, companion=bottom)
@@ -107,7 +110,13 @@ def _plainly_cracking(signals: dict[str, Series]) -> str | None:
     drops = {name: series.last_drop for name, series in signals.items()}
     if drops["stress"] > CRACKING_DROP and drops.get("ratio", math.inf) > CRACKING_RATIO_DROP:
         return "stress"
-    return "modulus" if drops.get("modulus", 0.0) > CRACKING_MODULUS_DROP else None
+    if stiffness := signals.get("modulus"):
+        return (
+            "modulus"
+            if drops["modulus"] > max(CRACKING_MODULUS_DROP, stiffness.least_drop)
+            else None
+        )
+    return None
 
 
 def find_life(
@@ -139,14 +148,21 @@ def find_life(
             f"{100 * signals[sign].last_drop:.0f} % below its trend, so its last cycle, {last}, "
             "is given as the life"
         )
-    signs = (signals[name] for name in (criterion, "modulus") if name in signals)
+    signs = [signals[name] for name in (criterion, "modulus") if name in signals]
+    if failure is None and "dwell" in signals and signs[-1].least_drop > CRACKING_MODULUS_DROP:
+        warnings.append(
+            "under a tensile dwell a crack shows in the modulus, which scatters too much here to "
+            f"show a drop of under {100 * min(signs[-1].least_drop, 1):.0f} %"
+        )
+    signs = [series for series in signs if series.least_drop < 2 * INITIATION_DROP]
     initiation = min(filter(None, (s.first_drop(INITIATION_DROP) for s in signs)), default=None)
     lasting = signals.get("modulus") or signals.get("ratio", peaks)
     if failure is None and lasting.last_drop < INITIATION_DROP:
         initiation = None
     if failure and initiation:
         initiation = min(initiation, failure)
-    if (unseen := peaks.unseen_before(failure or last)) > max(0.05 * last, 2):
+    recorded = table["cycle"][np.isfinite(table["max_stress_mpa"])]
+    if (unseen := unseen_before(recorded, failure or last)) > max(0.05 * last, 2):
         warnings.append(
             f"the record holds selected cycles only, and none of the {unseen} before cycle "
             f"{failure or last}, so the life is uncertain; join the peak table with --peaks"

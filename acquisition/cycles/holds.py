@@ -42,7 +42,9 @@ def _resolved(t: Floats, first: int, last: int, scale: Any) -> bool:
 
 
 @inner
-def _strain_hold_end(t: Floats, e: Floats, corners: NDArray[np.int64], scale: Any) -> int:
+def _strain_hold_end(
+    t: Floats, s: Floats, e: Floats, corners: NDArray[np.int64], scale: Any
+) -> int:
     """The corner at which a strain hold from the first corner ends, or 0 if there is none."""
     first, tolerance = corners[0], tolerance_of(scale)
     band = WANDER * scale.strain_range + tolerance
@@ -65,7 +67,8 @@ def _strain_hold_end(t: Floats, e: Floats, corners: NDArray[np.int64], scale: An
     rate = min(before, rate_beside(t, e, last, scale.high, NEAR, scale))
     stillness = rate * (t[last] - t[first]) / max(extent, tolerance)
     still = stillness > STILLNESS
-    if SHARP_STILLNESS < stillness <= STILLNESS:
+    relaxed = abs(s[first]) - abs(s[last]) > WANDER * scale.stress_range + 6 * scale.stress_noise
+    if (SHARP_STILLNESS / 2 if relaxed else SHARP_STILLNESS) < stillness <= STILLNESS:
         still = not easing(t, e, first, scale.low, NEAR, scale)
         still &= not easing(t, e, last, scale.high, NEAR, scale)
     return end if still and rate < math.inf and _resolved(t, first, last, scale) else 0
@@ -166,7 +169,7 @@ def find_holds(
     count = k = 0
     while k < total - 1 and count < len(holds):
         ahead = corners[k:total]
-        end = max(_strain_hold_end(t, e, ahead, scale), _dwell_end(t, s, e, ahead, scale))
+        end = max(_strain_hold_end(t, s, e, ahead, scale), _dwell_end(t, s, e, ahead, scale))
         first, last = ahead[0], ahead[end]
         if not end or is_serration(t, s, e, first, last, scale):
             k += 1

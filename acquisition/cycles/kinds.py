@@ -39,6 +39,7 @@ _WATCHED = (
     ("ratchet_strain", 0.03, "inelastic_strain_range"),
     ("tension_hold_creep_strain", 0.03, "inelastic_strain_range"),
     ("compression_hold_creep_strain", 0.03, "inelastic_strain_range"),
+    ("duration_s", 0.003, "duration_s"),  # a pause so near the peak that the strain hardly slows
     ("tension_time_s", 0.25, "tension_time_s"),
     ("compression_time_s", 0.25, "compression_time_s"),
 )
@@ -83,7 +84,7 @@ def _bumps(values: Floats, least: float, trusted: Mask) -> Mask:
     for start, stop in runs(raised):
         # Probes start abruptly, where a cracking specimen speeds up by degrees.
         running_away = stop - start > LONGEST_LAST_PROBE or height[start - 1] > least / 2
-        if start == 0 or (stop == len(known) and running_away):
+        if start == 0 or (stop == len(known) and (running_away or start == 1)):
             raised[start:stop] = False
     found[trusted] = raised
     return found

@@ -64,7 +64,8 @@ def _slide(s: Floats, e: Floats, window: Any, scale: Any) -> bool:
         if s[i] < scale.level + 0.005 * scale.stress_range + 3 * scale.stress_noise:
             first = i
     last = scale.next_rise + 1 if scale.next_rise >= 0 else high
-    while last < high and e[last] < e[first] - near:
+    from_rest = s[first] < scale.level + BARELY * scale.stress_range  # so the turn is complete
+    while last < high and e[last] < e[first] - near and not from_rest:
         last += 1
     scale.first, scale.last = first, last
     if rise <= short:  # the data begins at what is a peak only if the next one matches it

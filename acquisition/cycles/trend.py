@@ -73,6 +73,8 @@ class Series:
     trend: Floats
     """NaN before the stable part of life."""
     life: float
+    least_drop: float = 0.0
+    """The share by which scatter alone can lower the values."""
 
     @classmethod
     def of(
@@ -119,12 +121,12 @@ class Series:
     @property
     def last_drop(self) -> float:
         """The drop at the end, which one stray cycle can neither make nor hide."""
-        drops, lone = self.drops[-3:], self.unseen_before(self.cycles[-1]) > 0
+        drops, lone = self.drops[-3:], unseen_before(self.cycles, self.cycles[-1]) > 0
         return float(np.nan_to_num(drops[-1] if lone else np.sort(drops)[len(drops) // 2]))
 
     def first_drop(self, share: float) -> int | None:
         """The first cycle of a lasting drop by this share."""
-        drops = self.drops
+        drops, share = self.drops, max(share, self.least_drop)
         down = drops >= share
         left = np.arange(len(down), 0, -1)
         relapses = np.cumsum(~down[::-1])[::-1]
@@ -136,7 +138,8 @@ class Series:
             return int(self.cycles[i])
         return math.ceil(np.interp(share, drops[i - 1 : i + 1], self.cycles[i - 1 : i + 1]))
 
-    def unseen_before(self, cycle: float) -> int:
-        """How many cycles are missing just before this one, or around it."""
-        i = min(int(np.searchsorted(self.cycles, cycle)), len(self.cycles) - 1)
-        return int(self.cycles[i] - self.cycles[i - 1]) - 1 if i else 0
+
+def unseen_before(cycles: Floats, cycle: float) -> int:
+    """How many cycles are missing just before this one, or around it."""
+    i = min(int(np.searchsorted(cycles, cycle)), len(cycles) - 1)
+    return int(cycles[i] - cycles[i - 1]) - 1 if i else 0

@@ -13,7 +13,8 @@ from srplab.acquisition.convert import missing
 from srplab.acquisition.cycles import CycleStream
 from srplab.acquisition.record import layout
 from srplab.acquisition.source import Chunk, Event, Header, Item, Source, Summary
-from srplab.core.files import atomic_output
+from srplab.core.errors import SrplabError
+from srplab.core.files import atomic_output, journal_path
 
 CHUNK_BYTES = 1 << 19  # large enough for fast reading, and one loop touches few chunks
 FILE_FORMATS = ("earliest", "v110")  # what HDFView 1.10 and MATLAB read
@@ -121,6 +122,10 @@ class _Writer:
 
 def write_record(source: Source, path: Path, *, force: bool = False) -> None:
     """Write `source` to `path`, which appears whole or not at all."""
+    if journal_path(path).exists():
+        raise SrplabError(
+            f"{path}: a recording of this name is running or unfinished; choose another name"
+        )
     with (
         atomic_output(path, force=force, inputs=source.paths) as partial,
         h5py.File(partial, "x", libver=FILE_FORMATS, rdcc_nbytes=0) as file,

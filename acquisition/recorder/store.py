@@ -13,12 +13,12 @@ from pathlib import Path
 
 import filelock
 
-from srplab.acquisition.opening import journal_path
 from srplab.acquisition.recorder import batches
 from srplab.acquisition.recorder.batches import BatchWriter, Opening, State
 from srplab.acquisition.recorder.journal import IDENTITY, Journal, finished_record, identity_at
 from srplab.acquisition.source import Event, Header, Item
 from srplab.core.errors import SrplabError
+from srplab.core.files import journal_path
 
 LAST_STATE = "recorder_state"
 """The provenance key under which a finished record keeps what `--resume` needs."""
@@ -34,6 +34,8 @@ def claimed(record: Path) -> Iterator[None]:
     try:
         lock.acquire(timeout=0)
     except filelock.Timeout:
+        if not path.exists():
+            raise SrplabError(f"{record}: cannot be written; choose another folder") from None
         raise SrplabError(
             f"{record}: another recorder is writing it; stop that one, or choose another name"
         ) from None

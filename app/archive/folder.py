@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from srplab.acquisition.opening import JOURNAL_SUFFIX
 from srplab.acquisition.readers.vocabulary import words
+from srplab.core.files import JOURNAL_SUFFIX
 
 _NOT_DATA = (
     ".toml .json .md .rst .html .htm .pdf .doc .docx .ppt .pptx .png .jpg .jpeg .gif .bmp .tif "

@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from srplab.acquisition.opening import journal_path
 from srplab.acquisition.readers.export import resolved, sha256
 from srplab.archive.cache import Cache
 from srplab.archive.folder import files_in, pair_peaks
 from srplab.archive.running import Runner
 from srplab.archive.work import Job, survey
 from srplab.core.errors import SrplabError
+from srplab.core.files import journal_path
 from srplab.core.options import ReadOptions
 
 # Starting a process takes about as long as reading this much, or opening some thirty files.

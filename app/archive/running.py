@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import multiprocessing
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import (
@@ -55,6 +56,16 @@ def _submit(
         return refused
 
 
+@contextlib.contextmanager
+def _deaf() -> Iterator[None]:
+    """Workers that are started meanwhile ignore Ctrl-C until they have loaded."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
 class Runner(contextlib.ExitStack):
     """Uses the caller's executor, or else workers of its own, which end with it."""
 
@@ -68,7 +79,12 @@ class Runner(contextlib.ExitStack):
 
     def _pool(self, processes: bool, workers: int) -> Executor:
         context = multiprocessing.get_context("spawn")
-        pool = ProcessPoolExecutor(workers, context) if processes else ThreadPoolExecutor(workers)
+        quiet = (signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker without a traceback
+        pool: Executor = (
+            ProcessPoolExecutor(workers, context, signal.signal, quiet)
+            if processes
+            else ThreadPoolExecutor(workers)
+        )
         self.callback(pool.shutdown, cancel_futures=True)
         return pool
 
@@ -94,7 +110,8 @@ class Runner(contextlib.ExitStack):
         if not calls:
             return
         executor = self._executor(heavy and len(calls) > 1)
-        futures = {_submit(executor, function, args): key for key, args in calls.items()}
+        with _deaf() if executor is self._pools.get(True) else contextlib.nullcontext():
+            futures = {_submit(executor, function, args): key for key, args in calls.items()}
         try:
             done = as_completed(futures)
             for future in _bar(done, title, len(futures)) if shown and self._progress else done:

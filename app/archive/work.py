@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from srplab.acquisition.opening import journal_path, open_source
+from srplab.acquisition.opening import open_source
 from srplab.acquisition.readers.choice import choose_tables
 from srplab.acquisition.record import Record, is_record
+from srplab.core.files import journal_path
 from srplab.core.options import ReadOptions
 from srplab.core.samples import Block
 from srplab.output import plain

@@ -64,12 +64,12 @@ def import_files(
 ) -> None:
     """Turn a rig's export into a record. Several files are one test: its parts, or its peaks."""
     from srplab.acquisition.convert import missing
-    from srplab.acquisition.opening import open_source
     from srplab.acquisition.record import write_record
+    from srplab.opening import open_test
     from srplab.tallies import Counted
 
     check_output(out, force=force, inputs=files)
-    source = Counted(open_source(files, options))
+    source = Counted(open_test(files, options))
     write_record(source, out, force=force)
     tally, header = source.tally, source.header
     problems = missing(header) if header.streams else []
@@ -93,11 +93,11 @@ def export(
 ) -> None:
     """Write time, stress, strain and temperature as CSV or Parquet."""
     from srplab.acquisition.convert import missing
-    from srplab.acquisition.opening import open_source
     from srplab.exporting import export_samples
+    from srplab.opening import open_test
     from srplab.tallies import Counted
 
-    source = Counted(open_source(record, options))
+    source = Counted(open_test([record], options))
     header = source.header
     problems = missing(header) if header.streams and not (channels or stream) else []
     if header.main and stream is None and (channels or problems):

@@ -68,10 +68,10 @@ study_flags = flag_group("settings", _settings)
 
 
 def _study(record: Path, options: ReadOptions, settings: Settings) -> "Study":
-    from srplab.acquisition.opening import open_source
+    from srplab.opening import open_test
     from srplab.partition.study import study
 
-    return study(open_source(record, options), settings)
+    return study(open_test([record], options), settings)
 
 
 @study_flags
@@ -169,10 +169,10 @@ def plan(
     form: FormatFlag = Format.TABLE,
 ) -> None:
     """List the probe cycles to program on the controller for a test's stable loop."""
-    from srplab.acquisition.opening import open_source
+    from srplab.opening import open_test
     from srplab.partition.plan import plan as plan_probes
 
-    steps, notes = plan_probes(open_source(record, options), settings)
+    steps, notes = plan_probes(open_test([record], options), settings)
     show_rows(steps, form)
     for note in notes:
         say(f"note: {note}")

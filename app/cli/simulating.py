@@ -96,7 +96,7 @@ def replay(
 ) -> None:
     """Play a record as live data: into the recorder, or out through emulated instruments."""
     from srplab import replaying
-    from srplab.acquisition.opening import open_source
+    from srplab.opening import open_test
 
     factor = _speed(speed)
     if serve is not None and (rig is None or output is not None or monitor.dashboard):
@@ -105,7 +105,7 @@ def replay(
         raise SrplabError("--pty is for --serve")
     if rig is not None and math.isinf(factor):
         raise SrplabError("instruments keep time, so with --rig give --speed a factor, as in 100")
-    source = open_source(record, options)
+    source = open_test([record], options)
     if rig is not None and serve is not None:
         replaying.serve(source, rig, serve, factor, "pty" if pty else "socket", force)
     elif outcome := replaying.record(source, rig, output, factor, monitor, force):

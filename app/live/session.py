@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from srplab.acquisition.opening import journal_path
 from srplab.acquisition.recorder import finishing, store
 from srplab.acquisition.recorder.config import AlarmConfig, RigConfig
 from srplab.acquisition.recorder.finishing import Outcome
@@ -19,7 +18,7 @@ from srplab.acquisition.recorder.intake import Intake, Playback
 from srplab.acquisition.recorder.recorder import Recorder
 from srplab.acquisition.source import Source
 from srplab.core.errors import SrplabError
-from srplab.core.files import check_output
+from srplab.core.files import check_output, journal_path
 from srplab.core.specimen import Specimen
 from srplab.core.units import Quantity, positive
 from srplab.live.connecting import RigLike, as_rig, connected

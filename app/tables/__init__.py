@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
     from srplab.partition.settings import Settings
 
-__all__ = ["is_test_table", "load_table"]
+__all__ = ["doubts_about", "is_test_table", "load_table"]
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -58,6 +58,18 @@ def load_table(
         joined["loop"] = _objects([x for f in frames for x in f.get("loop", [None] * len(f))])
     joined.attrs["warnings"] = [line for frame in frames for line in frame.attrs["warnings"]]
     return joined
+
+
+def doubts_about(tests: pd.DataFrame) -> list[str]:
+    """What partitioning warned of, each text once, with the tests to which it applies."""
+    named: dict[str, list[str]] = {}
+    for name, text in zip(tests["test"], tests.get("warnings", ()), strict=False):
+        if isinstance(text, str) and text:
+            named.setdefault(text, []).append(str(name))
+    return [
+        f"test{'s' if len(names) > 1 else ''} {', '.join(names)}: {text}"
+        for text, names in named.items()
+    ]
 
 
 def _frame(columns: Mapping[str, Any], warnings: Sequence[str]) -> pd.DataFrame:
@@ -104,7 +116,8 @@ def _from_records(
     try:
         archive = partition_archive(paths, options, settings, loops=loops, progress=watched)
     except SrplabError as error:
-        if is_archive(paths) or not paths[0].is_file() or is_record(paths[0]):
+        first = paths[0]
+        if is_archive(paths) or not first.is_file() or not first.stat().st_size or is_record(first):
             raise
         raise SrplabError(
             f"{paths[0]}: no row names the columns of a test table, such as cycles_to_failure and "

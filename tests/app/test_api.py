@@ -45,6 +45,17 @@ def test_samples_may_be_pint_arrays(record):
     assert srplab.partition(arrays)["cp"][0] == pytest.approx(srplab.partition(record)["cp"][0])
 
 
+def test_samples_may_be_headed_as_a_rig_heads_them(record):
+    samples = srplab.read(record).samples()
+    headed = {
+        "Time (s)": samples["time_s"],
+        "Load (kN)": samples["stress_mpa"] * 20 / 1000,
+        "Extension (in)": samples["strain"] / 2,
+    }
+    found = srplab.partition(headed, area="20 mm^2", gauge_length="0.5 in")
+    assert found["cp"][0] == pytest.approx(srplab.partition(record)["cp"][0])
+
+
 def test_one_loop_is_read_through_the_index_or_without_it(record):
     every, row = srplab.read(record).samples(), srplab.cycles(record).iloc[6]
     expected = every.iloc[row["first_sample"] : row["last_sample"] + 1].reset_index(drop=True)

@@ -68,6 +68,7 @@ def test_too_little_data_is_one_clear_error(command, keep, cause, export, cli):
         (["--method", "guess"], "not one of hold-time"),
         (["--probe", "x"], "give cycle numbers"),
         (["--failure-drop", "120 %"], "between 0 and 100"),
+        (["--expansion", "18 /K"], "is no solid's"),
         (["--creep-free-rate", "3 mm"], "--creep-free-rate"),
     ],
 )
@@ -75,6 +76,51 @@ def test_a_wrong_flag_is_named(flags, cause, record, cli):
     outcome = cli("partition", record, *flags)
     assert outcome.status == 2
     assert cause in outcome.err
+
+
+@pytest.mark.parametrize("command", ["cycles", "partition", "plan"])
+def test_a_table_of_tests_is_not_taken_for_a_record(command, record, export, cli, tmp_path):
+    table = tmp_path / "tests.csv"
+    table.write_text(cli("partition", record, export, "--name", "A", "--format", "csv").out)
+    outcome = cli(command, table, "--map", "cycle=cycle")
+    assert outcome.status == 2
+    assert "a table of tests" in outcome.err
+
+
+def test_a_table_of_cycles_reads_back_and_says_what_it_lacks(record, cli, tmp_path):
+    (tmp_path / "cycles.csv").write_text(cli("cycles", record, "--format", "csv").out)
+    found, whole = (
+        cli("partition", p, "--format", "json").json for p in (tmp_path / "cycles.csv", record)
+    )
+    assert found["cycles_to_failure"] == whole["cycles_to_failure"]
+    assert found["method"] == "undetermined"
+    assert "give the record" in found["warnings"][0]
+
+
+def test_a_life_counted_from_mid_test_is_doubted(export, cli):
+    lines = export.read_text().splitlines(keepends=True)
+    assert "begins under load" not in cli("partition", export).err
+    export.write_text("".join(lines[:1] + lines[4050:]))
+    assert "begins under load" in cli("partition", export).err
+
+
+def test_a_tests_doubts_reach_the_prediction(record, cli, tmp_path):
+    model, table, wrong = tmp_path / "m.toml", tmp_path / "t.csv", ("--gauge-length", "120 mm")
+    assert cli("fit", "marm002", "--temperature", "850", "-o", model).status == 0
+    table.write_text(cli("partition", record, *wrong, "--format", "csv").out)
+    assert "is no metal's" in cli("predict", model, record, *wrong).err
+    assert "is no metal's" in cli("predict", model, table).err
+
+
+def test_geometry_that_changes_nothing_is_pointed_out(export, cli):
+    assert "is not used" in cli("partition", export, "--diameter", "7 mm").err
+
+
+def test_an_output_that_cannot_be_written_is_named(record, export, cli, tmp_path):
+    out = export / "b.h5"
+    assert cli("import", record, "-o", out).err.startswith(f"error: {out}: cannot be written")
+    (tmp_path / "live.h5.journal").touch()
+    assert "running or unfinished" in cli("import", record, "-o", tmp_path / "live.h5").err
 
 
 def test_an_unsplit_loop_gets_bounds_on_its_life(cli, tmp_path):

@@ -147,6 +147,27 @@ def test_a_probe_that_overshoots_is_read_at_the_slow_peak(split):
     assert max(errors(split(test := simulate(config)), test)) < 0.07
 
 
+def test_fast_probes_give_the_modulus_that_creep_hides_in_a_slow_loop(split):
+    test = simulate(
+        probed("half-cycle", "both", "slow-triangle", waveform={"temperature": "750 degC"})
+    )
+    assert split(test)["modulus_mpa"] == pytest.approx(test.truth["modulus_mpa"][0], rel=0.02)
+
+
+@pytest.mark.parametrize("count", [3, 4, 6])
+def test_the_first_cycle_of_a_short_record_makes_no_probes_of_the_rest(count, split):
+    test = simulate(waveform("tension-dwell", mean_strain="-0.3 %") | {"cycles": count})
+    found = split(test)
+    assert (found["method"], found["probe_cycles"]) == ("hold-time", [])
+    assert max(errors(found, test)) < 0.03
+
+
+def test_the_cycle_after_a_last_probe_is_no_failure(split):
+    probe = {"kind": "half-cycle", "half": "compression", "replaces_half": True}
+    late = probe | {"after_cycle": 18, "recovery_cycles": 1}
+    assert split(simulate({"base": "slow-triangle", "cycles": 20, "probe": [late]}))["runout"]
+
+
 def test_a_probe_that_stops_short_is_refused(split):
     config = probed("half-cycle")
     config["probe"][0]["stress"] = "150 MPa"

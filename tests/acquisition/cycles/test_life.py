@@ -50,6 +50,13 @@ def test_noise_alone_is_no_fault(cycles):
     assert not table["marks"].str.contains("slip|spike|dropout|gap|probe").any()
 
 
+def test_a_crack_under_a_dwell_shows_through_a_noisy_modulus(split):
+    config = TO_FAILURE["tension dwell"] | {"sensors": {"noise_scale": 4}}
+    life = simulate(config).truth.cycles_to_failure
+    found = split(simulate(config | {"cycles": life - 2}))
+    assert found["cycles_to_failure"] == life - 2
+
+
 def test_a_smaller_drop_is_an_earlier_failure(clean, split):
     early = split(simulate("to-failure"), failure_drop="20 %")["cycles_to_failure"]
     assert clean["cycles_to_initiation"] < early < clean["cycles_to_failure"]

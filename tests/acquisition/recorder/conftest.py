@@ -4,9 +4,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from srplab.acquisition.opening import journal_path
 from srplab.acquisition.recorder.store import Store
 from srplab.acquisition.source import Channel, Chunk, Header, Stream
+from srplab.core.files import journal_path
 
 TIME = Channel("time", "s", "time")
 HEADER = Header(

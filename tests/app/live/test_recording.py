@@ -8,11 +8,11 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from srplab import live
-from srplab.acquisition.opening import journal_path
 from srplab.acquisition.record import Record
 from srplab.acquisition.recorder.frames import FrameWriter
 from srplab.acquisition.source import Channel, Chunk, Event, Header, MemorySource, Stream, Summary
 from srplab.core.errors import SrplabError
+from srplab.core.files import journal_path
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
