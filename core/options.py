@@ -11,7 +11,6 @@ from srplab.core.errors import SrplabError
 from srplab.core.specimen import Curve, Specimen, round_area
 from srplab.core.units import ROLE_UNITS, Quantity, magnitude, positive
 
-
 MOST_EXPANSION = 1e-3  # 1/K: several times any polymer's
 
 

@@ -85,9 +85,8 @@ def plastic_strain(probe: Sample, ordinary: Sample, half: str) -> tuple[float, f
             break
     # A probe is programmed to turn at the peak stress. If it may have, its own end says more than
     # where a nearly flat curve meets that stress; and it shows on unloading, between any samples.
-    unloading = _unloading(loop, side, span.start + top)
-    if len(unloading):
-        kept = side * np.mean(unloading.strain - unloading.stress / ordinary.row["modulus_mpa"])
+    if len(line := _unloading(loop, side, span.start + top)):
+        kept = side * np.mean(line.strain - line.stress / ordinary.row["modulus_mpa"])
         missed = abs(x[top] - x[top - 1])
         if (
             abs(kept - start - found) < 1.5 * error + missed * (stress[top] < target)

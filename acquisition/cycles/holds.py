@@ -29,6 +29,7 @@ WANDER = 0.015  # of a channel's range: how well a controller keeps it still
 # In a hold's time the ramp would have gone this many times as far as the strain moved. A sine's
 # crest reaches 10 at most; between ramps at full pace, a corner that the servo rounds reaches 4.
 STILLNESS, SHARP_STILLNESS = 15.0, 6.0
+RELAXED = 0.03  # of both ranges: a drop in stress and a delay that show a hold at half of that
 # A dwell's strain rate over that of the ramp before it: plainly a dwell; one if the ramp was not
 # already slowing; one if, besides, the creep is steady.
 PLAIN, ABRUPT, SLIGHT = 0.1, 0.6, 0.92
@@ -67,7 +68,8 @@ def _strain_hold_end(
     rate = min(before, rate_beside(t, e, last, scale.high, NEAR, scale))
     stillness = rate * (t[last] - t[first]) / max(extent, tolerance)
     still = stillness > STILLNESS
-    relaxed = abs(s[first]) - abs(s[last]) > WANDER * scale.stress_range + 6 * scale.stress_noise
+    relaxed = abs(s[first]) - abs(s[last]) > RELAXED * scale.stress_range + 6 * scale.stress_noise
+    relaxed &= rate * (t[last] - t[first]) > RELAXED * scale.strain_range
     if (SHARP_STILLNESS / 2 if relaxed else SHARP_STILLNESS) < stillness <= STILLNESS:
         still = not easing(t, e, first, scale.low, NEAR, scale)
         still &= not easing(t, e, last, scale.high, NEAR, scale)

@@ -81,7 +81,7 @@ def test_a_wrong_flag_is_named(flags, cause, record, cli):
 @pytest.mark.parametrize("command", ["cycles", "partition", "plan"])
 def test_a_table_of_tests_is_not_taken_for_a_record(command, record, export, cli, tmp_path):
     table = tmp_path / "tests.csv"
-    table.write_text(cli("partition", record, export, "--name", "A", "--format", "csv").out)
+    table.write_text(cli("partition", record, export, "--format", "csv").out)
     outcome = cli(command, table, "--map", "cycle=cycle")
     assert outcome.status == 2
     assert "a table of tests" in outcome.err
