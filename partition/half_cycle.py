@@ -106,6 +106,8 @@ def _unloading(loop: Loop, side: int, top: int) -> Block:
 def probe_modulus(row: Any, readings: Mapping[str, list[Reading]]) -> float | None:
     """The modulus of probes that unload much faster than the loop in `row`, which creep bends."""
     rate = FASTER * max(row[f"{half}_rate_per_s"] for half in HALVES)
+    if not math.isfinite(rate):
+        return None
     moduli = [
         modulus
         for half, some in readings.items()

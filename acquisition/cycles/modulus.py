@@ -20,6 +20,8 @@ STRAIGHT = 1.15  # times the noise
 # if that leaves this share of the scatter that dropping the foot would.
 TOP_FAVOUR = 0.7
 UNCHECKED_ERROR = 0.3  # of a slope through just two points, if they spanned the whole stress range
+STANDING = 5.0  # times the noise: a strain this near its peak has not turned back yet
+STIFFEST_MPA = 250e3  # few alloys that are tested hot unload more steeply
 SUMS = 5
 
 
@@ -87,6 +89,11 @@ def unloading_line(
 
     `rested` says that creep died down in a hold before it.
     """
+    still, near = start, STANDING * scale.strain_noise
+    while still + 3 < stop and abs(e[still + 1] - e[start]) < near:
+        still += 1
+    if abs(s[still] - s[start]) > STIFFEST_MPA * near + STANDING * scale.stress_noise:
+        start = still  # the stress relaxed, in a hold too short to be told from the ramps
     if start + 3 < stop and abs(e[start + 1] - e[start]) < 0.9 * abs(e[start + 2] - e[start + 1]):
         start += 1  # the corner fell between two samples
     creeping = 0.0 if rested else CREEPING * abs(s[start] - scale.level)
