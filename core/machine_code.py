@@ -118,10 +118,13 @@ def _linked(code: bytes, name: str, arguments: tuple[Any, ...]) -> Callable[...,
 
 
 def _caches(folder: Path) -> Iterator[Path]:
-    yield folder / "__pycache__"
+    if sys.prefix != sys.base_prefix:
+        yield Path(sys.prefix) / ".cache" / "srplab"
     import platformdirs
 
     yield Path(platformdirs.user_cache_dir("srplab", False)) / "compiled"
+    # Last, since pip leaves a folder with such files behind, and it then passes for the package.
+    yield folder / "__pycache__"
 
 
 @contextlib.contextmanager

@@ -31,7 +31,8 @@ direct = pytest.mark.skipif(not machine_code.SUPPORTED, reason="numba makes ever
 
 
 def run(folder, first=""):
-    command = [sys.executable, "-B", "-c", first + USE]
+    own_environment = f"import sys, numpy; sys.prefix = {str(folder / 'venv')!r}\n"
+    command = [sys.executable, "-B", "-c", own_environment + first + USE]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
 
 
@@ -39,7 +40,7 @@ def run(folder, first=""):
 def test_numba_starts_only_if_the_code_is_new_changed_or_damaged(tmp_path):
     (tmp_path / "kernel.py").write_text(MODULE.format(factor=1))
     assert [run(tmp_path), run(tmp_path)] == ["3 0.0 3.0 6.0 True\n", "3 0.0 3.0 6.0 False\n"]
-    (kept,) = tmp_path.glob("__pycache__/*.o")
+    (kept,) = tmp_path.glob("venv/.cache/srplab/*.o")
     kept.write_bytes(kept.read_bytes()[:-9])
     assert run(tmp_path) == "3 0.0 3.0 6.0 True\n"
     (tmp_path / "kernel.py").write_text(MODULE.format(factor=2))
@@ -49,7 +50,7 @@ def test_numba_starts_only_if_the_code_is_new_changed_or_damaged(tmp_path):
 @direct
 def test_an_installation_that_cannot_be_written_to_uses_the_users_cache(tmp_path, monkeypatch):
     (tmp_path / "kernel.py").write_text(MODULE.format(factor=1))
-    (tmp_path / "__pycache__").write_text("no folder")
+    (tmp_path / "venv").write_text("no folder")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     assert [run(tmp_path), run(tmp_path)] == ["3 0.0 3.0 6.0 True\n", "3 0.0 3.0 6.0 False\n"]
     assert list(tmp_path.glob("cache/srplab/compiled/*.o"))
@@ -59,7 +60,7 @@ def test_elsewhere_numba_itself_gives_the_same(tmp_path):
     (tmp_path / "kernel.py").write_text(MODULE.format(factor=1))
     unsupported = "from srplab.core import machine_code; machine_code.SUPPORTED = False"
     assert run(tmp_path, unsupported) == "3 0.0 3.0 6.0 True\n"
-    assert not list(tmp_path.glob("__pycache__/*.o"))
+    assert not list(tmp_path.rglob("*.o"))
 
 
 def test_an_exception_in_compiled_code_is_not_lost(tmp_path, monkeypatch):
