@@ -172,6 +172,8 @@ def trace(points: Floats, stop: int, final: bool, room: int, states: Any, window
             _open(i, points, state)  # the extensometer was zeroed before the first load
         direction = state.direction
         stress, strain = direction * s[i], direction * e[i]
+        if state.last_stress_range == 0 and state.top < SMALLEST_STRESS <= stress:
+            state.far = state.crest = i  # the first load: heat alone may have strained it further
         state.top = max(state.top, stress)
         if strain > direction * e[state.far]:
             state.far = i

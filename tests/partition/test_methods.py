@@ -39,6 +39,9 @@ HELD = {
     "out of phase": waveform(
         "thermal-cycle", tension=False, compression=HOLD, thermal={"phase": "out"}
     ),
+    "thermal strain beyond the peak": waveform(
+        "thermal-cycle", strain_range="0.6 %", mean_strain="-0.2 %", thermal={"phase": "out"}
+    ),
     "fixed sample rate": {"base": "tension-hold", "cycles": 8, "sampling": {"rate": "100 Hz"}},
 }
 PROBED = {
