@@ -10,12 +10,8 @@ from srplab.acquisition.source import Calibration, Channel, Header, Item, Source
 from srplab.core.errors import SrplabError
 from srplab.core.names import split_key
 from srplab.core.options import ReadOptions
+from srplab.core.specimen import GEOMETRY
 from srplab.core.units import ROLE_UNITS, STRAIN, conversion
-
-_GEOMETRY = (
-    ("stress", "force", "area_mm2", "cross-section"),
-    ("strain", "extension", "gauge_length_mm", "gauge length"),
-)
 
 
 def _change(header: Header, change: Callable[[Channel], Channel]) -> Header:
@@ -44,7 +40,7 @@ def _with_role(header: Header, role: str, column: str, label: str) -> Header:
     names = [channel.name for stream in header.streams for channel in stream.channels]
     if column not in names:
         raise SrplabError(f"{label}: --map {role}={column}: the channels are {', '.join(names)}")
-    for direct, stand_in, *_ in _GEOMETRY:
+    for direct, stand_in, *_ in GEOMETRY:
         header = _without(header, direct) if role == stand_in else header
     return _change(
         _without(header, role), lambda c: replace(c, role=role) if c.name == column else c
@@ -84,7 +80,7 @@ class Corrected(Source):
             header = _with_role(header, role, column, self.label)
         for role, unit in options.unit.items() if self._remap else ():
             header = _with_unit(header, role, unit)
-        for role, stand_in, geometry, words in _GEOMETRY:
+        for role, stand_in, geometry, words in GEOMETRY:
             old, new = getattr(original.specimen, geometry), getattr(given, geometry)
             has_role, has_stand_in = header.stream_with(role), header.stream_with(stand_in)
             # A strain column is the extensometer's own word; a stress column is only force / area.

@@ -9,6 +9,12 @@ from dataclasses import dataclass
 Curve = tuple[tuple[float, float], ...]
 """(temperature in degC, value) pairs in rising temperature. One pair means a constant."""
 
+GEOMETRY = (
+    ("stress", "force", "area_mm2", "cross-section"),
+    ("strain", "extension", "gauge_length_mm", "gauge length"),
+)
+"""A role, the role that can stand in for it, and the size that divides that: field and name."""
+
 
 @dataclass(frozen=True)
 class Specimen:

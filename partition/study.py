@@ -220,6 +220,10 @@ class Study:
     def test_row(self) -> dict[str, Any]:
         return results.test_row(self)
 
+    def model_row(self) -> dict[str, Any]:
+        """What a life model predicts this test from. The study's warnings are told apart."""
+        return self.test_row() | {"warnings": [], "loop": self.reference_loop}
+
 
 def _reach(ordinary: Mask) -> int:
     """How many of these cycles it takes to hold the context."""

@@ -77,14 +77,17 @@ def samples_of():
     return samples
 
 
+def quietly(function, *arguments, **options):
+    with warnings.catch_warnings(action="ignore", category=srplab.SrplabWarning):
+        return function(*arguments, **options)
+
+
 @pytest.fixture(scope="session")
 def split():
     """The result of `srplab.partition` for one test, as a dict, with its warnings as one text."""
 
     def result(test, **options):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", srplab.SrplabWarning)
-            found = srplab.partition(test, **options).iloc[0].to_dict()
+        found = quietly(srplab.partition, test, **options).iloc[0].to_dict()
         return found | {"warnings": "\n".join(found["warnings"])}
 
     return result
@@ -95,8 +98,6 @@ def cycles():
     """The table of `srplab.cycles`, indexed by cycle, without its warnings being raised."""
 
     def table(test, **options):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", srplab.SrplabWarning)
-            return srplab.cycles(test, **options).set_index("cycle", drop=False)
+        return quietly(srplab.cycles, test, **options).set_index("cycle", drop=False)
 
     return table

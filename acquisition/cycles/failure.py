@@ -110,12 +110,9 @@ def _plainly_cracking(signals: dict[str, Series]) -> str | None:
     drops = {name: series.last_drop for name, series in signals.items()}
     if drops["stress"] > CRACKING_DROP and drops.get("ratio", math.inf) > CRACKING_RATIO_DROP:
         return "stress"
-    if stiffness := signals.get("modulus"):
-        return (
-            "modulus"
-            if drops["modulus"] > max(CRACKING_MODULUS_DROP, stiffness.least_drop)
-            else None
-        )
+    stiffness = signals.get("modulus")
+    if stiffness and drops["modulus"] > max(CRACKING_MODULUS_DROP, stiffness.least_drop):
+        return "modulus"
     return None
 
 

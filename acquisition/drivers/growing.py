@@ -54,7 +54,7 @@ class GrowingExport:
             self.columns = Columns.of(table, configs)
         except SrplabError as error:
             raise SrplabError(f"{path}: {error}") from None
-        self._path, self._reader = path, table.text_reader()
+        self._reader = table.text_reader()
         self.tail = Tail(path, self._reader.layout.first_line)
         self._early: list[Floats | Event] = []
         first_rows = self._first_rows()

@@ -14,6 +14,7 @@ from srplab.acquisition.source import Calibration, Channel
 from srplab.core.errors import SrplabError
 from srplab.core.options import ReadOptions
 from srplab.core.samples import Floats
+from srplab.core.specimen import GEOMETRY
 from srplab.core.units import ROLE_UNITS, conversion, converts
 
 SAME_SIGNAL = 0.999999  # a correlation this close means one column is worked out from the other
@@ -127,11 +128,8 @@ class Part:
 
     def _note_geometry(self, options: ReadOptions) -> None:
         """Every result rests on these sizes, so say where they were read."""
-        for role, key, what in (
-            ("stress", "area_mm2", "cross-section"),
-            ("strain", "gauge_length_mm", "gauge length"),
-        ):
-            is_used = role not in self.roles and STAND_INS[role] in self.roles
+        for role, stand_in, key, what in GEOMETRY:
+            is_used = role not in self.roles and stand_in in self.roles
             if is_used and key in self.geometry.origins and not getattr(options.specimen(), key):
                 self.notes.append(f"the file gives the {what}, in {self.geometry.origins[key]}")
 

@@ -14,6 +14,7 @@ import numpy as np
 from srplab.acquisition.record import Record, write_record
 from srplab.acquisition.recorder.config import ScheduleConfig
 from srplab.acquisition.recorder.journal import Journal, identity_at
+from srplab.acquisition.recorder.schedule import Thinned
 from srplab.acquisition.recorder.store import LAST_STATE, sweep
 from srplab.acquisition.source import Chunk, Event, Item, Source
 from srplab.core.errors import SrplabError
@@ -118,8 +119,6 @@ def _build(journal: Journal, schedule: ScheduleConfig | None) -> tuple[Tally, li
     if schedule is None:
         return _write(journal, journal), []
     try:
-        from srplab.acquisition.recorder.schedule import Thinned  # numba is slow to load
-
         thinned = Thinned(journal, schedule)
         return _write(journal, thinned, thinned.check), []
     except Exception as error:  # no failure of the analysis may cost the record

@@ -10,6 +10,7 @@ from srplab.acquisition.recorder.config import RigConfig
 from srplab.acquisition.recorder.listener import Opened
 from srplab.acquisition.source import Channel, Header, Stream
 from srplab.core.errors import SrplabError
+from srplab.core.specimen import GEOMETRY
 
 TIME = Channel("time", "s", "time")
 ADDED_CYCLE = Channel("cycle (counted by srplab)", "cycle", "cycle")
@@ -17,10 +18,7 @@ ADDED_CYCLE = Channel("cycle (counted by srplab)", "cycle", "cycle")
 LEAST_MAX_GAP_S = 10.0  # a furnace changes little in this time
 HOST_STALL_S = 1.0  # a busy computer's pause, which a sped-up simulated rig magnifies
 BRIDGED_SAMPLES = 5  # a slow instrument may skip a few readings and still be interpolated
-_NEEDED = (
-    ("stress", "force", "area_mm2", "diameter or area"),
-    ("strain", "extension", "gauge_length_mm", "gauge_length"),
-)
+_CONFIG_KEYS = {"area_mm2": "diameter or area", "gauge_length_mm": "gauge_length"}
 
 
 def rig_header(
@@ -56,13 +54,13 @@ def measured(header: Header) -> list[tuple[Channel, ...]]:
 def lacking(header: Header) -> list[str]:
     """What keeps a rig's cycles from being found, each with its fix in the rig's config."""
     problems = []
-    for role, stand_in, geometry, key in _NEEDED:
+    for role, stand_in, geometry, _ in GEOMETRY:
         if header.stream_with(role):
             continue
         if not header.stream_with(stand_in):
             problems.append(f'no channel has role = "{stand_in}" or "{role}"')
         elif getattr(header.specimen, geometry) is None:
-            problems.append(f"the {role} needs the {key} in [specimen]")
+            problems.append(f"the {role} needs the {_CONFIG_KEYS[geometry]} in [specimen]")
     return problems or missing(header)
 
 

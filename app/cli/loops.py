@@ -145,9 +145,7 @@ def _life_by(model: Path, found: "Study") -> dict[str, Any]:
     from srplab.analysis.prediction import predict_row
     from srplab.life import load_model
 
-    life = predict_row(
-        load_model(model), found.test_row() | {"warnings": [], "loop": found.reference_loop}
-    )
+    life = predict_row(load_model(model), found.model_row())
     keys = (
         "predicted_life",
         "interval_low",

@@ -44,7 +44,7 @@ def of_study(study: Study, model: Any) -> dict[str, Any]:
     row, table = study.test_row(), study.table.part(slice(-LATEST_CYCLES, None))
     split = {key: row[key] for key in ("cycle", "method", *PARTS, *UNCERTAINTIES)}
     latest = {key: table[key] for key in (*MEASURED, *PARTS, "marks")}
-    life = _life(model, row | {"loop": study.reference_loop}) if model else None
+    life = _life(model, study.model_row()) if model else None
     doubts = [f"expected life: {warning}" for warning in life["warnings"]] if life else []
     return {
         "split": split | {"fractions": {part: row[f"f_{part}"] for part in PARTS}},
@@ -66,4 +66,4 @@ def _reference(study: Study) -> dict[str, Any] | None:
 def _life(model: Any, row: dict[str, Any]) -> dict[str, Any]:
     from srplab.analysis.prediction import predict_row
 
-    return predict_row(model, row | {"warnings": []})
+    return predict_row(model, row)

@@ -48,11 +48,6 @@ def legend(axes: Axes, columns: int = 3, **options: Any) -> None:
     axes.legend(ncols=columns, frameon=False, fontsize=8.5, **place, **options)
 
 
-def literal(text: str) -> str:
-    """Users' text, kept from being read as mathematics."""
-    return text.replace("$", r"\$")
-
-
 @dataclass(frozen=True)
 class Picture:
     name: str
